@@ -1,0 +1,1 @@
+"""Isolation valves and contamination response for water networks, with Answer Set Programming."""

@@ -1,0 +1,3 @@
+from pyasp.cli import main
+
+main()

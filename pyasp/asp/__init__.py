@@ -1,0 +1,1 @@
+"""Finding encodings and running clingo."""

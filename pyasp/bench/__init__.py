@@ -1,0 +1,1 @@
+"""Campaigns that compare encodings and methods."""

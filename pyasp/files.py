@@ -1,0 +1,58 @@
+"""Where the shipped files are, and how output reaches the disk."""
+
+import os
+import secrets
+from collections.abc import Iterable
+from pathlib import Path
+
+from pyasp.errors import InputError
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries a copy; a checkout is read live, so that an edit acts on the next run.
+_DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
+ENCODINGS = _DATA / "encodings"
+INSTANCES = _DATA / "instances"
+
+
+def _scratch_beside(path: Path) -> Path:
+    return path.with_name(f".{secrets.token_hex(6)}.tmp")
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
+    return InputError(f"{path}: cannot be written: {error.strerror or error}")
+
+
+def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before any work is done, an output that cannot be written or that is one of the inputs."""
+    inputs = [path for path in inputs if path.exists()]
+    for path in outputs:
+        try:
+            if path.is_dir():
+                raise InputError(f"{path}: cannot be written: it is a folder")
+            if not path.parent.is_dir():
+                raise InputError(f"{path}: cannot be written: there is no folder {path.parent}")
+            if path.exists():
+                if any(path.samefile(source) for source in inputs):
+                    raise InputError(f"{path}: this is an input of the run; choose another output name")
+                path.open("ab").close()
+            probe = _scratch_beside(path.resolve())
+            probe.touch()
+            probe.unlink()
+        except OSError as error:
+            raise _unwritable(path, error) from None
+
+
+def write_atomic(path: Path, content: str | bytes) -> None:
+    """Replace `path` in one step, so that a failure leaves the old file whole. Text is written as UTF-8."""
+    target = path.resolve()
+    scratch = _scratch_beside(target)
+    try:
+        with scratch.open("xb") as file:
+            file.write(content.encode("utf-8") if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        scratch.replace(target)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+    finally:
+        scratch.unlink(missing_ok=True)

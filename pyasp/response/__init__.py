@@ -1,0 +1,1 @@
+"""Crew schedules against a contamination."""

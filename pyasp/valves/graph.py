@@ -1,0 +1,58 @@
+"""A network in integers, as every method sees it.
+
+Nodes and links are both *elements*: node `i` is element `i`, and link `j` is element `nodes + j`.
+A *place* is where a valve can sit: `2 * j` at the start of link `j`, and `2 * j + 1` at its end.
+"""
+
+from collections.abc import Iterable
+
+from pyasp.network.model import Network, Valve
+
+Places = frozenset[int]
+
+
+class Graph:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.nodes = len(network.nodes)
+        self.links = len(network.links)
+        self.elements = self.nodes + self.links
+        index = network.node_index
+        self.node_at = [index[str(end)] for link in network.links for end in (link.start, link.end)]
+        self.places_at: list[list[int]] = [[] for _ in network.nodes]
+        for place, node in enumerate(self.node_at):
+            self.places_at[node].append(place)
+        self.sources = [number for number, node in enumerate(network.nodes) if node.source]
+        self.source_places = frozenset(place for node in self.sources for place in self.places_at[node])
+        self.one_way = [link.one_way for link in network.links]
+        # By element.
+        self.demand = [node.demand for node in network.nodes] + [link.demand for link in network.links]
+        # By link: its weight in `expected`. The weights sum to 1, and are equal if no link has a length.
+        total = sum(link.length for link in network.links)
+        self.share = [link.length / total if total else 1 / self.links for link in network.links]
+
+    def link_at(self, place: int) -> int:
+        """The element of the link that a place is on."""
+        return self.nodes + place // 2
+
+    def supplied_by(self, element: int) -> list[int]:
+        """The elements that water flows to from this one."""
+        if element < self.nodes:
+            ends = self.places_at[element]
+            return [self.link_at(place) for place in ends if place % 2 == 0 or not self.one_way[place // 2]]
+        link = element - self.nodes
+        return self.node_at[2 * link + self.one_way[link] : 2 * link + 2]
+
+    def valve(self, place: int, existing: bool = False) -> Valve:
+        return Valve(self.network.links[place // 2].id, self.network.nodes[self.node_at[place]].id, existing)
+
+    def place(self, link: object, node: object) -> int | None:
+        """The place with these ids, or None if the node is not an end of the link."""
+        number, end = self.network.link_index.get(str(link)), self.network.node_index.get(str(node))
+        if number is None:
+            return None
+        return next((place for place in (2 * number, 2 * number + 1) if self.node_at[place] == end), None)
+
+    def places(self, valves: Iterable[Valve]) -> Places:
+        """The places of valves that a layer reader has checked."""
+        return frozenset(place for each in valves if (place := self.place(each.link, each.node)) is not None)

@@ -1,0 +1,42 @@
+"""The settings of a placement run. Light to import: the command reads its choices from here."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from pyasp.network.model import Valve
+
+Objective = Literal["worst", "expected"]
+MinMax = Literal["bound", "pairwise"]
+SectorSymmetry = Literal["none", "partial", "full"]
+Cycles = Literal["none", "basis", "all"]
+SectorCount = Literal["formula", "max"]
+MilpForm = Literal["flow", "primal-dual"]
+Layer = str | os.PathLike[str] | Sequence[Valve]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValveOptions:
+    """Each field is the flag of `asphydro valves` with that name; `rules` is `--with`."""
+
+    objective: Objective = "worst"
+    valves_per_pipe: int | None = None
+    existing: Layer = ()
+    forbidden: Layer = ()
+    rules: Sequence[str | os.PathLike[str]] = ()
+
+    encoding: str | os.PathLike[str] = "auto"
+    minmax: MinMax = "bound"
+    sector_symmetry: SectorSymmetry = "full"
+    valve_symmetry: bool = True
+    cycles: Cycles = "basis"
+    sector_count: SectorCount = "max"
+    milp_form: MilpForm = "flow"
+    warm_start: bool = True
+    clingo_options: Sequence[str] = ()
+
+    time_limit: float | None = None
+    work_limit: float | None = None
+    threads: int | None = None
+    seed: int = 0

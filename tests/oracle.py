@@ -1,0 +1,99 @@
+"""Seeded random networks, and the valve problem solved by brute force with none of the product's code."""
+
+import itertools
+import math
+import random
+
+import networkx as nx
+
+from pyasp.network.model import Link, Network, Node
+
+ODD_IDS = ['a").b(', "é 1", "</script>", "=1+1", "back\\slash", "007"]
+
+
+def random_network(seed, nodes=5, extra=2):
+    """A small network that mixes sources, parallel and one-way links, odd ids and kinds of demand."""
+    rng = random.Random(seed)
+    names = [ODD_IDS[i] if i < len(ODD_IDS) and rng.random() < 0.3 else f"n{i}" for i in range(nodes)]
+    on_nodes, on_links = rng.choice([(0.8, 0), (0, 0.9), (0.5, 0.5)])
+    step = rng.choice([1, 0.25, 0.01])
+    one_way = rng.choice([0, 0.35])
+    sources = {0, nodes - 1} if rng.random() < 0.3 else {0}
+
+    def demand(chance):
+        return rng.randint(1, 30) * step if rng.random() < chance else 0
+
+    pairs = [(rng.randrange(i), i) for i in range(1, nodes)]
+    pairs += [tuple(rng.sample(range(nodes), 2)) for _ in range(extra)]
+    links = tuple(
+        Link(
+            f"p{i}",
+            names[a],
+            names[b],
+            demand(on_links),
+            rng.randint(0, 9) + (i == 0),
+            rng.random() < one_way,
+        )
+        for i, (a, b) in enumerate(pairs)
+    )
+    points = tuple(Node(name, demand(on_nodes) + (i == 1), i in sources) for i, name in enumerate(names))
+    two_sources_meet = any({a, b} <= sources for a, b in pairs)
+    return Network(
+        f"random-{seed}", points, links, valves_per_pipe=2 if two_sources_meet else rng.choice([1, 2])
+    )
+
+
+def losses(network, places):
+    """The loss of each link. Place 2j is at the start of link j, and 2j + 1 at its end."""
+    joined, supply = nx.utils.UnionFind(), {}
+    demand = {("node", node.id): node.demand for node in network.nodes}
+    for j, link in enumerate(network.links):
+        demand[j] = link.demand
+        for side, node in enumerate([("node", link.start), ("node", link.end)]):
+            if 2 * j + side not in places:
+                joined.union(j, node)
+            if side == 0 or not link.one_way:
+                supply.setdefault(node, []).append(j)
+            if side == 1 or not link.one_way:
+                supply.setdefault(j, []).append(node)
+    lost = {}
+    for sector in {joined[j] for j in range(len(network.links))}:
+        fed = [("node", n.id) for n in network.nodes if n.source and joined["node", n.id] != sector]
+        seen = set(fed)
+        for element in fed:
+            for other in supply.get(element, []):
+                if other not in seen and joined[other] != sector:
+                    seen.add(other)
+                    fed.append(other)
+        lost[sector] = math.fsum(amount for element, amount in demand.items() if element not in seen)
+    return [lost[joined[j]] for j in range(len(network.links))]
+
+
+def value(network, places, objective):
+    loss = losses(network, places)
+    if objective == "worst":
+        return max(loss)
+    lengths = [link.length for link in network.links]
+    return math.fsum(a * b for a, b in zip(loss, lengths, strict=True)) / sum(lengths)
+
+
+def source_places(network):
+    sources = {node.id for node in network.nodes if node.source}
+    ends = [end for link in network.links for end in (link.start, link.end)]
+    return frozenset(place for place, end in enumerate(ends) if end in sources)
+
+
+def optima(network, most, objective="worst", existing=frozenset(), accept=lambda places: True):
+    """The optimum for each budget up to `most`; infinite where no placement exists."""
+    fixed = source_places(network) | existing
+    free = [place for place in range(2 * len(network.links)) if place not in fixed]
+    best, found = math.inf, {}
+    for budget in range(most + 1):
+        more = budget - len(fixed - existing)
+        for chosen in itertools.combinations(free, more) if more >= 0 else ():
+            places = fixed.union(chosen)
+            crowded = network.valves_per_pipe == 1 and any(p ^ 1 in places for p in places - existing)
+            if not crowded and accept(places):
+                best = min(best, value(network, places, objective))
+        found[budget] = best
+    return found
