@@ -1,8 +1,16 @@
-"""Sectors and their losses, from the real demands."""
+"""Sectors and their losses, from the real demands.
+
+A sector is shrunk to one *piece*, or to several if one-way links divide it. A piece loses what it dominates
+in the graph of pieces. Demands are added as integers, so every loss is the correctly rounded sum.
+"""
 
 import math
-from dataclasses import dataclass
+import operator
+import weakref
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
+from pyasp.valves.dominators import dominator_tree
 from pyasp.valves.graph import Graph, Places
 
 
@@ -14,23 +22,116 @@ class Score:
     loss: list[float]
     worst: float
     expected: float
+    _exact_loss: list[int] = field(default_factory=list, repr=False)
+
+
+class _Constants:
+    """What scoring needs of a graph whatever the valves. Demands count in steps of 1 / `scale`."""
+
+    def __init__(self, graph: Graph) -> None:
+        ratios = [(each, amount.as_integer_ratio()) for each, amount in enumerate(graph.demand) if amount]
+        self.scale = max((below for _, (_, below) in ratios), default=1)
+        self.demands = [(each, above * (self.scale // below)) for each, (above, below) in ratios]
+        self.outlets = frozenset(2 * link + 1 for link, one_way in enumerate(graph.one_way) if one_way)
+        self.element_losses: list[float] = []
+
+    def totals(self, label: list[int], count: int) -> list[int]:
+        """The demand that carries each label."""
+        total = [0] * count
+        for element, amount in self.demands:
+            total[label[element]] += amount
+        return total
+
+
+_CONSTANTS: weakref.WeakKeyDictionary[Graph, _Constants] = weakref.WeakKeyDictionary()
+
+
+def _constants(graph: Graph) -> _Constants:
+    known = _CONSTANTS.get(graph)
+    if known is None:
+        known = _CONSTANTS[graph] = _Constants(graph)
+    return known
+
+
+class _Supply:
+    """The graph of pieces. `cuts` are the places between pieces, and the last vertex feeds the sources."""
+
+    def __init__(self, graph: Graph, piece_of: list[int], cuts: Iterable[int]) -> None:
+        self.root = root = max(piece_of) + 1
+        self.feeds: list[list[int]] = [[] for _ in range(root)]
+        self.feeds.append([piece_of[source] for source in graph.sources])
+        feeds, nodes, node_at, one_way = self.feeds, graph.nodes, graph.node_at, graph.one_way
+        for place in cuts:
+            node, link = piece_of[node_at[place]], piece_of[nodes + (place >> 1)]
+            if node != link:
+                both_ways = not one_way[place >> 1]
+                if both_ways or place & 1:
+                    feeds[link].append(node)
+                if both_ways or not place & 1:
+                    feeds[node].append(link)
+        self.demand = _constants(graph).totals(piece_of, root + 1)
+        order, self.dominator = dominator_tree(feeds, root)
+        self.loss = self.demand[:]
+        for piece in order[:0:-1]:
+            self.loss[self.dominator[piece]] += self.loss[piece]
+        self._children: list[list[int]] = []
+        self._fed_by: list[list[int]] = []
+
+    def joint_loss(self, pieces: list[int]) -> int:
+        """The loss when several pieces are shut together."""
+        shut = set(pieces)
+        tops = [piece for piece in pieces if self.dominator[piece] not in shut]
+        if len(tops) == 1:
+            return self.loss[tops[0]]
+        if not self._children:
+            self._span()
+        # Only what hangs below the shut pieces in a spanning tree can go dry; look for other ways into that.
+        dry, below = set(pieces), pieces[:]
+        for piece in below:
+            below += [child for child in self._children[piece] if child not in shut]
+        dry.update(below)
+        wet = [piece for piece in below[len(pieces) :] if not dry.issuperset(self._fed_by[piece])]
+        dry.difference_update(wet)
+        for piece in wet:
+            for other in self.feeds[piece]:
+                if other in dry and other not in shut:
+                    dry.remove(other)
+                    wet.append(other)
+        return sum(self.demand[piece] for piece in dry)
+
+    def _span(self) -> None:
+        """Grow the spanning tree breadth first, which keeps its subtrees small."""
+        self._children = [[] for _ in self.feeds]
+        self._fed_by = [[] for _ in self.feeds]
+        reached = [self.root]
+        for piece in reached:
+            for other in self.feeds[piece]:
+                if not self._fed_by[other]:
+                    self._children[piece].append(other)
+                    reached.append(other)
+                self._fed_by[other].append(piece)
 
 
 def label_sectors(graph: Graph, places: Places) -> list[int]:
     """The sector of each element, numbered from 0."""
+    nodes, node_at, places_at = graph.nodes, graph.node_at, graph.places_at
     label = [-1] * graph.elements
     count = 0
-    for first in range(graph.elements):
+    for first in range(nodes):
         if label[first] < 0:
             label[first], todo = count, [first]
-            while todo:
-                element = todo.pop()
-                link = element - graph.nodes
-                for place in graph.places_at[element] if link < 0 else (2 * link, 2 * link + 1):
-                    other = graph.link_at(place) if link < 0 else graph.node_at[place]
-                    if place not in places and label[other] < 0:
-                        label[other] = count
-                        todo.append(other)
+            for node in todo:
+                for place in places_at[node]:
+                    if place not in places:
+                        label[nodes + (place >> 1)] = count
+                        other = node_at[place ^ 1]
+                        if label[other] < 0 and place ^ 1 not in places:
+                            label[other] = count
+                            todo.append(other)
+            count += 1
+    for link in range(nodes, graph.elements):
+        if label[link] < 0:
+            label[link] = count
             count += 1
     return label
 
@@ -47,24 +148,57 @@ def dry_elements(graph: Graph, shut: set[int]) -> set[int]:
     return (set(range(graph.elements)) - seen) | shut
 
 
+def _sector_losses(graph: Graph, places: Places, label: list[int]) -> list[int]:
+    outlets = _constants(graph).outlets
+    if outlets <= places:
+        return _Supply(graph, label, places).loss[:-1]
+    cuts = outlets | places
+    piece_of = label_sectors(graph, cuts)
+    supply = _Supply(graph, piece_of, cuts)
+    loss = [0] * (max(label) + 1)
+    for piece, sector in zip(piece_of, label, strict=True):
+        loss[sector] = supply.loss[piece]
+    divided: dict[int, set[int]] = {}
+    for place in outlets - places:
+        node = graph.node_at[place]
+        divided.setdefault(label[node], set()).update((piece_of[node], piece_of[graph.link_at(place)]))
+    for sector, pieces in divided.items():
+        loss[sector] = supply.joint_loss(list(pieces))
+    return loss
+
+
 def score(graph: Graph, places: Places) -> Score:
+    """A source inside a sector is shut with it."""
     label = label_sectors(graph, places)
-    loss = [0.0] * (max(label) + 1)
-    for sector in set(label[graph.nodes :]):
-        shut = {element for element, each in enumerate(label) if each == sector}
-        loss[sector] = math.fsum(graph.demand[element] for element in dry_elements(graph, shut))
-    expected = math.fsum(
-        share * loss[each] for share, each in zip(graph.share, label[graph.nodes :], strict=True)
-    )
-    return Score(label, loss, max(loss), expected)
+    exact, scale = _sector_losses(graph, places, label), _constants(graph).scale
+    of_links = label[graph.nodes :]
+    loss = [0.0] * len(exact)
+    for sector in set(of_links):
+        loss[sector] = exact[sector] / scale
+    expected = math.fsum(map(operator.mul, graph.share, map(loss.__getitem__, of_links)))
+    return Score(label, loss, max(loss), expected, exact)
+
+
+def split_losses(graph: Graph, scored: Score) -> list[tuple[float, float]]:
+    """By sector, its own demand and the unintended loss behind it. A tiny one survives beside a huge one."""
+    constants = _constants(graph)
+    own = constants.totals(scored.sector_of, len(scored.loss))
+    return [
+        (inside / constants.scale, (lost - inside) / constants.scale)
+        for inside, lost in zip(own, scored._exact_loss, strict=True)
+    ]
 
 
 def idle_places(graph: Graph, places: Places, scored: Score) -> Places:
     """The valves with the same sector on both sides."""
-    label = scored.sector_of
-    return frozenset(place for place in places if label[graph.node_at[place]] == label[graph.link_at(place)])
+    label, nodes, node_at = scored.sector_of, graph.nodes, graph.node_at
+    return frozenset([place for place in places if label[node_at[place]] == label[nodes + (place >> 1)]])
 
 
 def element_losses(graph: Graph) -> list[float]:
     """By element, the demand lost when it alone is out of service. The largest over links is the floor."""
-    return [math.fsum(graph.demand[e] for e in dry_elements(graph, {each})) for each in range(graph.elements)]
+    constants = _constants(graph)
+    if not constants.element_losses:
+        supply = _Supply(graph, list(range(graph.elements)), range(2 * graph.links))
+        constants.element_losses = [lost / constants.scale for lost in supply.loss[:-1]]
+    return constants.element_losses[:]
