@@ -1,0 +1,78 @@
+"""The settings of a search for a schedule. This module stays light, because `--help` reads it."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from pyasp.errors import InputError, suggestion
+
+METHODS = (
+    "auto",
+    "hybrid",
+    "two-chromosome",
+    "two-part",
+    "relink-sequences",
+    "relink-times",
+    "makespan",
+    "latency",
+    "random",
+    "local-search",
+    "hill-climbing",
+)
+SPEEDS = ("variable", "constant")
+
+# Setting: (whole numbers only, least, most)
+_RANGES = {
+    "budget": (True, 1, math.inf),
+    "seed": (True, -math.inf, math.inf),
+    "jobs": (True, 1, 1024),
+    "time_limit": (False, 0, math.inf),
+    "population": (True, 2, 10_000),
+    "solver_share": (False, 0, 1),
+    "gap": (True, 0, 10**6),
+    "ga_runs": (True, 1, math.inf),
+    "min_hamming": (True, 0, math.inf),
+    "min_distance": (False, 0, math.inf),
+    "max_excess": (False, 0, math.inf),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResponseOptions:
+    """How to search. Without a time limit, the result depends on all of these but `jobs`, and on nothing else."""
+
+    method: str = "auto"
+    budget: int = 500  # new simulations
+    seed: int = 0
+    jobs: int | None = None  # worker processes; all cores by default
+    time_limit: float | None = None  # seconds
+    speed: str = "variable"  # "constant" forbids pauses, whatever the scenario allows
+    encodings: tuple[Path, ...] = ()  # files or folders that replace shipped encodings
+    rules: tuple[Path, ...] = ()  # files of extra rules, which every method obeys
+    population: int = 20
+    solver_share: float = 0.25  # hybrid: the share of crossovers done inside the solver
+    gap: int = 10  # minutes from its optimum at which the solver crossover may stop
+    ga_runs: int = 3  # relinking: hybrid runs that come first; each, and the relinking, gets an equal share
+    min_hamming: int = 2  # relinking: a reference differs from the guide in at least so many devices,
+    min_distance: float = 2.0  # by at least this Euclidean distance in minutes,
+    max_excess: float = 0.25  # and its volume exceeds the guide's by at most this fraction
+
+    def __post_init__(self) -> None:
+        for name, known in (("method", METHODS), ("speed", SPEEDS)):
+            value = getattr(self, name)
+            if value not in known:
+                hint = suggestion(str(value), known) or f"; choose from {', '.join(known)}"
+                raise InputError(f"unknown {name} {value!r}{hint}")
+        for name, (whole, least, most) in _RANGES.items():
+            value = getattr(self, name)
+            if value is None and name in ("jobs", "time_limit"):
+                continue
+            if isinstance(value, bool) or not isinstance(value, int if whole else int | float):
+                raise InputError(f"{name} must be a {'whole ' if whole else ''}number, not {value!r}")
+            if not least <= value <= most:
+                span = f"at least {least}" if most == math.inf else f"from {least} to {most}"
+                raise InputError(f"{name} must be {span}, not {value}")
+        for name in ("encodings", "rules"):
+            value = getattr(self, name)
+            paths = [value] if isinstance(value, str | Path) else value
+            object.__setattr__(self, name, tuple(Path(path) for path in paths))
