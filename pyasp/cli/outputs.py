@@ -1,0 +1,41 @@
+"""The `--json` and `--output` flags: check the files before the work, and deliver the result after it."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pyasp.cli.console import show, tell
+from pyasp.errors import InputError
+from pyasp.files import check_outputs, write_atomic
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document in place of the tables.")]
+
+
+def check(outputs: Sequence[Path], extensions: Collection[str], inputs: Iterable[Path | None] = ()) -> None:
+    """Refuse an output with an unknown extension, one that cannot be written, and one that is an input."""
+    for path in outputs:
+        if path.suffix.lower() not in extensions:
+            raise InputError(f"{path}: the extension chooses the format; use one of {', '.join(extensions)}")
+    check_outputs(outputs, [path for path in inputs if path])
+
+
+def deliver(text: str, outputs: Sequence[Path], render: Callable[[str], str | bytes]) -> None:
+    """Print `text`, then write `render(extension)` to each output. One failure does not stop the others."""
+    failures = []
+    try:
+        show(text)
+    except InputError as error:
+        failures.append(str(error))
+    for path in dict.fromkeys(outputs):
+        try:
+            content = render(path.suffix.lower())
+            write_atomic(
+                path, content.encode(errors="backslashreplace") if isinstance(content, str) else content
+            )
+            tell(f"wrote {path}")
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("\n".join(failures))

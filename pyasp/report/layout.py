@@ -1,0 +1,81 @@
+"""Where to draw each node and link: at the file's coordinates, and by a layout where it has none."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from pyasp.network.model import Network, Point
+
+Line = tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`points` is by node and `lines` by link, from start to end. `invented` nodes had no coordinates.
+
+    `omitted` are the lines of the links that the reader left out, where their ends are known.
+    """
+
+    points: tuple[Point, ...]
+    lines: tuple[Line, ...]
+    omitted: tuple[Line, ...]
+    invented: int
+
+    @property
+    def caveat(self) -> str:
+        """What a reader of the map must be told, if anything."""
+        if self.invented == len(self.points):
+            return "The network has no coordinates: this layout is schematic."
+        return f"Nodes without coordinates ({self.invented:,}) are placed by guess." if self.invented else ""
+
+
+def _bowed(start: Point, end: Point, turn: int) -> Line:
+    """Two bends that keep a parallel link clear of the earlier ones, on alternate sides."""
+    (x, y), dx, dy = start, end[0] - start[0], end[1] - start[1]
+    side = 0.12 * ((turn + 1) // 2) * (-1) ** turn * (1 if start < end else -1)
+    return tuple((x + along * dx - side * dy, y + along * dy + side * dx) for along in (0.25, 0.75))
+
+
+def lay_out(network: Network) -> Layout:
+    index = network.node_index
+    ends = [(index[str(link.start)], index[str(link.end)]) for link in network.links]
+    given = {number: node.position for number, node in enumerate(network.nodes) if node.position}
+    if len(set(given.values())) < 2:
+        given = {}
+    if len(given) == len(network.nodes):
+        points = list(given.values())
+    else:
+        from pyasp.report.stress import arrange
+
+        points = arrange(len(network.nodes), ends, given)
+
+    lines = []
+    straight: Counter[frozenset[int]] = Counter()
+    for link, (start, end) in zip(network.links, ends, strict=True):
+        bends = link.bends if start in given and end in given else ()
+        if not bends:
+            pair = frozenset((start, end))
+            bends = _bowed(points[start], points[end], straight[pair]) if straight[pair] else ()
+            straight[pair] += 1
+        lines.append((points[start], *bends, points[end]))
+
+    known = {str(n.id): n.position for n in (*network.nodes, *network.omitted_nodes) if given and n.position}
+    omitted = tuple(
+        (known[str(link.start)], *link.bends, known[str(link.end)])
+        for link in network.omitted_links
+        if str(link.start) in known and str(link.end) in known
+    )
+    return Layout(tuple(points), tuple(lines), omitted, len(points) - len(given))
+
+
+def point_along(line: Line, share: float) -> Point:
+    """The point at a share of the line's length from its start."""
+    left = share * sum(math.dist(*step) for step in pairwise(line))
+    for start, end in pairwise(line):
+        length = math.dist(start, end)
+        if left < length:
+            part = left / length
+            return start[0] + part * (end[0] - start[0]), start[1] + part * (end[1] - start[1])
+        left -= length
+    return line[-1]
