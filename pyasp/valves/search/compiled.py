@@ -1,0 +1,68 @@
+"""The kernel compiled by numba. The first use on a machine takes some seconds; later ones read a cache."""
+
+import dataclasses
+import hashlib
+import inspect
+from collections.abc import Callable, Sequence
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+
+from pyasp.valves.search import kernel, records
+from pyasp.valves.search.annealer import Annealer
+from pyasp.valves.search.model import Model
+from pyasp.valves.search.records import Memory
+
+# The kernel allocates nothing, so it can do without reference counts.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+
+
+def _compile() -> Callable[[Memory, float, bool], Any]:
+    for _, function in inspect.getmembers(kernel, inspect.isfunction):
+        register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    # numba keys its cache by this file and by the closure, and would miss a change to the kernel.
+    sources = b"".join(Path(inspect.getfile(module)).read_bytes() for module in (kernel, records))
+    version = int(hashlib.sha256(sources).hexdigest()[:15], 16)
+
+    def anneal(memory: Memory, moves: float, fresh: bool) -> int:
+        kernel.anneal(memory, moves, fresh)
+        return version
+
+    try:
+        return numba.njit(cache=True, nogil=True, **_OPTIONS)(anneal)
+    except RuntimeError:  # no folder for the cache can be written
+        return numba.njit(nogil=True, **_OPTIONS)(anneal)
+
+
+_anneal = _compile()
+
+
+def _array(items: Sequence[Any]) -> np.ndarray:
+    if not dataclasses.is_dataclass(items[0]):
+        return np.array(items, np.int32)
+    fields = dataclasses.fields(items[0])
+    layout = np.dtype([(field.name, field.type) for field in fields], align=True)
+    return np.array(list(map(attrgetter(*(field.name for field in fields)), items)), layout)
+
+
+class CompiledAnnealer(Annealer):
+    """Takes the same steps as its base class, about a hundred times as fast."""
+
+    def __init__(self, model: Model, seed: object) -> None:
+        super().__init__(model, seed)
+        self.memory = Memory(*map(_array, self.memory))
+        self._anneal = _anneal
+
+    @property
+    def state(self) -> Any:
+        return self.memory.state.view(np.recarray)[0]
+
+    def _set_labels(self, labels: Sequence[int]) -> None:
+        self.memory.sites["label"] = labels
+
+    def _best_labels(self) -> list[int]:
+        return self.memory.sites["best_label"].tolist()

@@ -1,0 +1,42 @@
+"""A placement in a moment, with no compiled code."""
+
+import math
+
+from pyasp.valves.graph import Places
+from pyasp.valves.problem import Problem
+from pyasp.valves.search.annealer import Aim, Annealer, cooled
+from pyasp.valves.search.greedy import merged_placements
+from pyasp.valves.search.model import Model
+
+_MOVES_PER_LINK = 45
+_MOST_MOVES = 12_000
+_STAGES = 8
+
+
+def quick_placement(
+    problem: Problem, budget: int, seed: int = 0, start: Places | None = None
+) -> Places | None:
+    """A fair placement, or None if the budget allows none. The user's rules are not checked.
+
+    With `start`, the result is no worse in the objective, and the effort goes into `expected`.
+    """
+    if budget < len(problem.required) or not problem.allows(problem.fixed):
+        return None
+    annealer = Annealer(Model(problem), seed)
+    worst = problem.objective == "worst"
+    moves = min(_MOVES_PER_LINK * problem.graph.links, _MOST_MOVES)
+    if start is None:
+        start = merged_placements(annealer, [budget])[budget]
+        if worst:
+            start = _improved(annealer, start, Aim(budget, True, 0.0), moves * 0.75)
+            moves //= 4
+    return _improved(annealer, start, Aim(budget, False, 0.0 if worst else math.inf), moves)
+
+
+def _improved(annealer: Annealer, places: Places, aim: Aim, moves: float) -> Places:
+    annealer.start(places, aim)
+    # Heat does harm unless each site gets several moves to settle again.
+    hot = min(0.2, 0.02 * moves / len(annealer.model.sites))
+    for stage in range(_STAGES):
+        annealer.advance(moves / _STAGES, cooled(hot, hot / 5, stage / _STAGES))
+    return annealer.best()
