@@ -1,8 +1,10 @@
 """The one model of a network that every reader produces."""
 
+import os
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any, Protocol
 
 # An id keeps the type that its file gave it, so a number in JSON comes back as a number.
 # Two ids are the same if their text is.
@@ -45,6 +47,8 @@ class Network:
     """A checked network: ids are unique, links join two different nodes, and a source reaches every part.
 
     What the file held beyond that is in `omitted_nodes` and `omitted_links`, and `warnings` says why.
+    `dry_length` is the length of the omitted links that still count in the mean loss, with a loss of 0.
+    `read_network` makes these promises true for a network built by hand.
     """
 
     name: str
@@ -56,7 +60,15 @@ class Network:
     path: Path | None = None
     omitted_nodes: tuple[Node, ...] = ()
     omitted_links: tuple[Link, ...] = ()
+    dry_length: float = 0.0
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    # Not an argument, so that neither a constructor nor `dataclasses.replace` can claim it.
+    checked: bool = field(default=False, init=False, compare=False, repr=False)
+
+    @cached_property
+    def total_length(self) -> float:
+        """What the length-weighted sum of losses is divided by, to give the mean."""
+        return sum(link.length for link in self.links) + self.dry_length
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -67,3 +79,12 @@ class Network:
     def link_index(self) -> dict[str, int]:
         """The position of each link, by the text of its id."""
         return {str(link.id): index for index, link in enumerate(self.links)}
+
+
+class WntrModel(Protocol):
+    """A `wntr.network.WaterNetworkModel`, named without the seconds that importing wntr takes."""
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+NetworkSource = str | os.PathLike[str] | Network | WntrModel

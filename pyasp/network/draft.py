@@ -1,0 +1,178 @@
+"""The copy of an input file that EPANET is given, and its errors traced back to the user's lines.
+
+The copy differs from the file only where EPANET's parser would misread it, crash or touch another file.
+"""
+
+import re
+from dataclasses import dataclass
+
+from pyasp.errors import InputError, suggestion
+from pyasp.network import limits
+from pyasp.network.inp import LINK_SECTIONS, NODE_SECTIONS, Inp, Line
+
+_MAX_ID = 31
+_MAX_ITEMS = 40
+# EPANET copies a faulty item into a message buffer of 255 bytes without a check.
+_MAX_ITEM = 120
+_FREE_TEXT = ("[TITLE]", "[LABELS]", "[BACKDROP]")
+# Settings that name another file, or that would break the report into pages.
+_DROPPED = {"[OPTIONS]": ("HYDR",), "[REPORT]": ("FILE", "PAGE")}
+_NEEDED = (*NODE_SECTIONS, *LINK_SECTIONS, "[DEMANDS]", "[PATTERNS]", "[STATUS]")
+_NEEDED_OPTIONS = ("units", "pattern", "demand multiplier")
+_SWITCHING = ("[CONTROLS]", "[RULES]")
+_ERROR = re.compile(r"^ *(?:Input )?(Error (\d+): .*?):?\n(.*)", re.MULTILINE)
+_SHOWN_FAULTS = 5
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One of EPANET's errors. `line` is None if it speaks of the whole file."""
+
+    message: str
+    line: Line | None = None
+
+    @property
+    def matters(self) -> bool:
+        """Whether the layout or the demands could be wrong without this line."""
+        if self.line is None or self.line.section in _NEEDED:
+            return True
+        if self.line.is_heading:
+            return bool(_meant(self.line.section))
+        if self.line.section == "[OPTIONS]":
+            words = " ".join(self.line.items[:2]).lower()
+            keys = (self.line.items[0], words)
+            near = words.startswith(("unit", "patt")) or any(suggestion(key, _NEEDED_OPTIONS) for key in keys)
+            return near and not words.startswith("demand model")
+        return False
+
+
+def _meant(heading: str) -> str:
+    """A suggestion if an unknown heading is a misspelling of one that decides the result."""
+    known = (*_NEEDED, *_SWITCHING, "[OPTIONS]")
+    return suggestion(heading.strip("[]"), [each.strip("[]") for each in known])
+
+
+class Draft:
+    def __init__(self, inp: Inp) -> None:
+        self.inp = inp
+        self.warnings: list[str] = []
+        # The items of the controls and rules that were skipped, with the fault that removed them.
+        self.skipped_switches: dict[str, Fault] = {}
+        self._aliases: dict[str, str] = {}
+        self._prefix = "~"
+        while self._prefix in inp.text:
+            self._prefix += "q"
+        self._lines = {line.number: line for line in inp.lines() if self._wanted(line)}
+        defined = [line.section in NODE_SECTIONS for line in self._lines.values() if line.defines_id]
+        limits.check_size(inp.where, defined.count(True), defined.count(False))
+        if not any(defined):
+            raise InputError(f"{inp.where}: no nodes: an EPANET input file lists them under [JUNCTIONS]")
+
+    def _wanted(self, line: Line) -> bool:
+        if line.is_heading:
+            return True
+        if line.section == "[PATTERNS]" and len(line.items) > _MAX_ITEMS:
+            self.warnings.append(f"line {line.number}: EPANET reads only {_MAX_ITEMS - 1} multipliers a line")
+        dropped = _DROPPED.get(line.section)
+        return line.section not in _FREE_TEXT and not (dropped and line.items[0].upper().startswith(dropped))
+
+    def content(self) -> bytes:
+        """Each line ends in a comment with its number, which EPANET echoes with an error."""
+        return "".join(f"{self._safe_line(line)} ;{line.number}\n" for line in self._lines.values()).encode()
+
+    def _safe_line(self, line: Line) -> str:
+        text = " ".join(line.items)
+        plain = text.isascii() and text.count(" ") == len(line.items) - 1 and all(line.items)
+        if plain and len(text) <= _MAX_ITEM and text.count(":") < 3 and "\t" not in text:
+            return text
+        return " ".join(map(self._safe_item, line.items[:_MAX_ITEMS]))
+
+    def _safe_item(self, item: str) -> str:
+        # EPANET overruns a buffer on a quoted space or a time of four parts, and counts ids in bytes.
+        spaced = not item or " " in item or "\t" in item
+        if item.startswith("[") or not (spaced or item.count(":") > 2 or len(item.encode()) > _MAX_ID):
+            return item[: _MAX_ITEM // 4] if len(item.encode()) > _MAX_ITEM else item
+        if len(item) > _MAX_ID:
+            return re.sub(r"[^!-9;-~]", "_", item[:_MAX_ITEM])
+        return self._aliases.setdefault(item, f"{self._prefix}{len(self._aliases)}~")
+
+    def real_names(self) -> dict[str, str]:
+        """The user's ids, by the stand-ins that EPANET knows them under."""
+        return {alias: item for item, alias in self._aliases.items()}
+
+    def faults(self, report: str) -> list[Fault]:
+        """The errors in EPANET's report, but for its closing remark that there were some."""
+        faults, names = [], self.real_names()
+        for message, code, echo in _ERROR.findall(report + "\n"):
+            if code != "200":
+                words = " ".join(names.get(word, word) for word in message.split())
+                faults.append(Fault(words, self._echoed(echo.strip(), message)))
+        return faults
+
+    def _echoed(self, echo: str, message: str) -> Line | None:
+        if number := re.search(r" ;(\d+)$", echo):
+            return self._lines.get(int(number[1]))
+        # A rule's clause is echoed without its comment.
+        clauses = [line for line in self._lines.values() if line.section == "[RULES]"]
+        matches = [line for line in clauses if self._safe_line(line) == echo]
+        label = message.split()[-1]
+        named = (line for line in matches if self._rule_of(line)[0].items[1:2] == [label])
+        return next(named, matches[0] if matches else None)
+
+    def _rule_of(self, clause: Line) -> list[Line]:
+        rule: list[Line] = []
+        for line in self._lines.values():
+            if line.section == "[RULES]" and not line.is_heading:
+                if line.items[0].upper().startswith("RULE"):
+                    if line.number > clause.number:
+                        break
+                    rule = []
+                rule.append(line)
+        return rule
+
+    def skip(self, faults: list[Fault]) -> None:
+        """Take out the lines of faults that do not matter, with a warning."""
+        for fault in faults:
+            if fault.line is None or fault.line.number not in self._lines:
+                continue
+            line, gone = fault.line, [fault.line]
+            if line.is_heading:
+                gone = [each for each in self._lines.values() if each.section == line.section]
+            elif line.section == "[RULES]":
+                gone = self._rule_of(line)
+            for each in gone:
+                del self._lines[each.number]
+                if line.section in _SWITCHING:
+                    self.skipped_switches |= dict.fromkeys(each.items, fault)
+            if line.section == "[CURVES]" and line.items[1:] != ["1", "1"]:
+                # Pumps and tanks refer to the curve by name, so it must go on existing.
+                self._lines[line.number] = line._replace(items=[line.items[0], "1", "1"])
+                self._lines = dict(sorted(self._lines.items()))
+        self.warnings += [
+            f"{text} (skipped: valve placement does not need it)" for text in self._told(faults)
+        ]
+        if len(faults) > _SHOWN_FAULTS:
+            self.warnings.append(f"skipped {len(faults) - _SHOWN_FAULTS:,} more lines that EPANET refuses")
+
+    def refusal(self, faults: list[Fault]) -> InputError:
+        more = [f"and {len(faults) - _SHOWN_FAULTS:,} more errors"] if len(faults) > _SHOWN_FAULTS else []
+        return InputError("\n".join(f"{self.inp.where}: {text}" for text in self._told(faults) + more))
+
+    def _told(self, faults: list[Fault]) -> list[str]:
+        told, written = [], self.inp.text.split("\n")
+        for fault in faults[:_SHOWN_FAULTS]:
+            text = f"EPANET {fault.message}"
+            if line := fault.line:
+                place = "" if self.inp.converted else f"line {line.number}: "
+                echo = " ".join(written[line.number - 1].split())[:200]
+                text = f"{place}{text.rstrip('.')}: {echo}{_hint(line)}"
+            told.append(text)
+        return told
+
+
+def _hint(line: Line) -> str:
+    if line.is_heading:
+        return _meant(line.section)
+    if any(re.fullmatch(r"-?\d+,\d+", item) for item in line.items[1:]):
+        return "; EPANET needs a decimal point, not a comma"
+    return ""
