@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from pyasp.cli import asp, console, inspection, valves
 from pyasp.errors import AsphydroError, InputError
 
 app = typer.Typer(
@@ -12,12 +13,21 @@ app = typer.Typer(
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+app.command()(valves.valves)
+app.command()(inspection.evaluate)
+app.command()(inspection.info)
+app.command()(asp.facts)
+app.command()(asp.encodings)
 
 
 def main() -> None:
     try:
         app(prog_name="asphydro")
     except AsphydroError as error:
-        print(f"asphydro: {error}", file=sys.stderr)
+        console.tell(f"asphydro: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        console.tell("asphydro: out of memory")
+        sys.exit(1)

@@ -1,9 +1,23 @@
 """Score a valve layer, in the network's own ids."""
 
-from pyasp.network.model import Id, Valve
+from collections.abc import Iterable
+from dataclasses import replace
+
+from pyasp.errors import InputError, suggestion
+from pyasp.network import NetworkSource, read_network
+from pyasp.network.layers import LayerSource, read_layer
+from pyasp.network.model import Id, Network, Valve
 from pyasp.valves.graph import Graph, Places
-from pyasp.valves.result import Evaluation, Sector
-from pyasp.valves.scoring import Score, element_losses, idle_places, score, split_losses
+from pyasp.valves.result import Evaluation, Isolation, Sector
+from pyasp.valves.scoring import (
+    Score,
+    dry_elements,
+    element_losses,
+    idle_places,
+    label_sectors,
+    score,
+    split_losses,
+)
 
 
 def floor_of(graph: Graph) -> tuple[float, tuple[Id, ...]]:
@@ -57,4 +71,73 @@ def assess(graph: Graph, places: Places, existing: Places = frozenset()) -> Eval
         floor_links=floor_links,
         warnings=graph.network.warnings,
         idle_valves=_valves(graph, idle_places(graph, places, scored), existing),
+    )
+
+
+def _link_number(network: Network, link: Id) -> int:
+    number = network.link_index.get(str(link))
+    if number is not None:
+        return number
+    if any(str(each.id) == str(link) for each in network.omitted_links):
+        raise InputError(f"{network.name}: link {str(link)!r} is left out: it is closed, or has no supply")
+    raise InputError(f"{network.name}: no link {str(link)!r}{suggestion(str(link), network.link_index)}")
+
+
+def _stuck_places(graph: Graph, places: Places, stuck: Iterable[Valve | Id]) -> Places:
+    """Each of `stuck` is a valve, the text `LINK:NODE`, or a link, which stands for the valves on it."""
+    names = {place: f"{valve.link}:{valve.node}" for place in places for valve in [graph.valve(place)]}
+    found = set()
+    for each in stuck:
+        if isinstance(each, Valve):
+            text, meant = f"{each.link}:{each.node}", places & graph.places([each])
+        else:
+            text, link = str(each), graph.network.link_index.get(str(each))
+            meant = frozenset(place for place in places if names[place] == text or place // 2 == link)
+        if not meant:
+            hint = suggestion(text, names.values()) or "; name one as LINK:NODE, or by its link"
+            raise InputError(f"stuck valve {text!r}: the layer has no such valve{hint}")
+        found |= meant
+    return frozenset(found)
+
+
+def _isolation(graph: Graph, places: Places, result: Evaluation, link: int) -> Isolation:
+    network, label = graph.network, label_sectors(graph, places)
+    inside = {element for element, sector in enumerate(label) if sector == label[graph.nodes + link]}
+    behind = sorted(dry_elements(graph, inside) - inside)
+    shut = (
+        valve
+        for place, valve in zip(sorted(places), result.valves, strict=True)
+        if (graph.node_at[place] in inside) != (graph.link_at(place) in inside)
+    )
+    broken = network.links[link].id
+    return Isolation(
+        link=broken,
+        shut=tuple(shut),
+        sector=next(sector for sector in result.sectors if broken in sector.links),
+        unintended_links=tuple(
+            network.links[each - graph.nodes].id for each in behind if each >= graph.nodes
+        ),
+        unintended_nodes=tuple(network.nodes[each].id for each in behind if each < graph.nodes),
+    )
+
+
+def evaluate(
+    network: NetworkSource, layer: LayerSource, *, broken: Id | None = None, stuck: Iterable[Valve | Id] = ()
+) -> Evaluation:
+    """Score a valve layer: a CSV or result file, a pandas frame as wntr makes it, or `Valve`s.
+
+    With `broken`, the result's `isolation` says what a break in that link means. The valves in `stuck` will
+    not close; each is a `Valve`, the text `LINK:NODE`, or a link for all the valves on it.
+    """
+    graph = Graph(read_network(network))
+    read = read_layer(layer, graph.network)
+    places, existing = graph.places(read.valves), graph.places(v for v in read.valves if v.existing)
+    jammed = _stuck_places(graph, places, [stuck] if isinstance(stuck, str | Valve) else stuck)
+    link = None if broken is None else _link_number(graph.network, broken)
+    result = assess(graph, places - jammed, existing)
+    return replace(
+        result,
+        warnings=(*result.warnings, *read.warnings),
+        stuck_valves=_valves(graph, jammed, existing),
+        isolation=None if link is None else _isolation(graph, places - jammed, result, link),
     )

@@ -1,0 +1,55 @@
+"""`asphydro facts` and `asphydro encodings`: the commands for working with clingo directly."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from pyasp.cli import console
+from pyasp.cli import valve_flags as flags
+from pyasp.report.text import counted, table
+from pyasp.valves.options import ValveOptions
+
+_DEFAULT = ValveOptions()
+
+
+def facts(
+    network: flags.Network,
+    valves: Annotated[int | None, Option(metavar="N", help="The budget. Default: the file's.")] = None,
+    objective: flags.Objective = _DEFAULT.objective,
+    existing: flags.Existing = None,
+    forbidden: flags.Forbidden = None,
+    valves_per_pipe: flags.ValvesPerPipe = None,
+    tank_sources: flags.TankSources = True,
+    cycles: flags.Cycles = _DEFAULT.cycles,
+) -> None:
+    """Print a network as ASP facts, for plain clingo."""
+    from pyasp.network import read_network
+    from pyasp.valves.facts import instance_facts
+
+    model = read_network(network, tank_sources=tank_sources)
+    console.warn(model.warnings)
+    options = ValveOptions(
+        objective=objective,
+        existing=existing or (),
+        forbidden=forbidden or (),
+        valves_per_pipe=valves_per_pipe,
+        cycles=cycles,
+    )
+    console.show(instance_facts(model, valves, options).rstrip("\n"), data=True)
+
+
+def encodings(
+    copy: Annotated[
+        Path | None, Option(metavar="DIR", help="Copy the files into this folder, to edit.")
+    ] = None,
+) -> None:
+    """List the shipped ASP encodings, or copy them out."""
+    from pyasp.asp.encodings import copy_encodings, list_encodings
+    from pyasp.files import ENCODINGS
+
+    if copy:
+        console.show(f"Copied {counted(len(copy_encodings(copy)), 'file')} to {copy}")
+    else:
+        rows = [(f"{each.name}.lp", each.summary) for each in list_encodings()]
+        console.show(f"In {ENCODINGS}:\n\n" + table(("File", "What it does"), rows, "<<"))

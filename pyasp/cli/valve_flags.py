@@ -1,0 +1,68 @@
+"""The arguments and flags that several valve commands share."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pyasp.errors import InputError
+from pyasp.valves import options
+
+Network = Annotated[
+    str,
+    Argument(
+        metavar="NETWORK",
+        help="An EPANET .inp, JSON or facts file, or a name such as town (shipped) or Net3 (wntr's).",
+    ),
+]
+TankSources = Annotated[bool, Option(help="Count the tanks of an EPANET model as sources.")]
+Outputs = Annotated[
+    list[Path] | None,
+    Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write a .html, .json, .csv, .geojson, .png or .svg. Repeatable.",
+    ),
+]
+Objective = Annotated[
+    options.Objective, Option(help="Minimise the largest loss, or the mean by pipe length.")
+]
+ValvesPerPipe = Annotated[
+    int | None,
+    Option(min=1, max=2, metavar="1|2", help="Most valves on one pipe. Default: the file's, or 2."),
+]
+Existing = Annotated[
+    Path | None,
+    Option(metavar="LAYER", help="Today's valves, as CSV or a result. The budget counts new ones."),
+]
+Forbidden = Annotated[
+    Path | None, Option(metavar="LAYER", help="A CSV of links or places that take no new valve.")
+]
+Rules = Annotated[
+    list[Path] | None, Option("--with", metavar="FILE.lp", help="More ASP rules to obey. Repeatable.")
+]
+Encoding = Annotated[
+    str,
+    Option(
+        metavar="NAME|FILE.lp",
+        help="auto, pipe-isolation, extended-sectors, sectors, reach, catalogue, milp, or your own file.",
+    ),
+]
+Cycles = Annotated[options.Cycles, Option(help="The cycles on which no valve may stand alone.")]
+SectorCount = Annotated[
+    options.SectorCount, Option(help="Bound the number of sectors by formula, or by Max(#S).")
+]
+
+
+def budgets(text: str) -> int | range:
+    """The value of `--valves`."""
+    found = re.fullmatch(r"\s*(\d{1,18})\s*(?:\.\.\s*(\d{1,18})\s*)?", text)
+    if not found:
+        raise InputError(f"--valves: {text!r} is neither a whole number such as 12 nor a range such as 3..12")
+    if found[2] is None:
+        return int(found[1])
+    if int(found[2]) < int(found[1]):
+        raise InputError(f"--valves: the range {text} runs backwards; write {found[2]}..{found[1]}")
+    return range(int(found[1]), int(found[2]) + 1)

@@ -1,0 +1,148 @@
+"""`asphydro valves`."""
+
+import math
+import time
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from pyasp.cli import console, outputs
+from pyasp.cli import valve_flags as flags
+from pyasp.errors import InputError
+from pyasp.report.text import figure, json_text, percent
+from pyasp.valves.options import MilpForm, MinMax, SectorSymmetry, ValveOptions
+
+if TYPE_CHECKING:
+    from pyasp.valves.result import Placement, Progress
+
+_DEFAULT = ValveOptions()
+_DEFAULT_SECONDS = 60.0
+# Python's start before the command runs, and its exit after.
+_OVERHEAD_SECONDS = 0.3
+
+
+def _progress_text(state: "Progress") -> str:
+    parts = [
+        f"{state.seconds:.0f} s" + (f" of {state.time_limit:.0f}" if state.time_limit < math.inf else "")
+    ]
+    if state.budgets > 1:
+        parts.append(f"{state.solved}/{state.budgets} proven, at {state.budget} valves")
+    if state.best is None:
+        parts.append("no placement yet")
+    else:
+        gap = percent(max(0.0, 1 - state.lower_bound / state.best) if state.best else 0)
+        parts.append(f"best {figure(state.best)}, bound {figure(state.lower_bound)}, gap {gap}")
+    return " | ".join([*parts, "Ctrl-C keeps the best"])
+
+
+def _search_seconds(limit: float | None, work_limit: float | None, spent: float) -> float | None:
+    """What is left for the search when `spent` goes to all else. It always gets a tenth of the limit."""
+    if limit is None and work_limit is not None:
+        return None
+    limit = _DEFAULT_SECONDS if limit is None else limit
+    return max(limit - spent - _OVERHEAD_SECONDS, limit / 10) if limit < math.inf else limit
+
+
+def valves(
+    network: flags.Network,
+    valves: Annotated[
+        str | None,
+        Option(
+            metavar="N|A..B", help="The budget, or a range. Default: the file's, or else the whole front."
+        ),
+    ] = None,
+    objective: flags.Objective = _DEFAULT.objective,
+    existing: flags.Existing = None,
+    forbidden: flags.Forbidden = None,
+    valves_per_pipe: flags.ValvesPerPipe = None,
+    tank_sources: flags.TankSources = True,
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="For the whole command. Default: 60, or none with --work-limit."),
+    ] = None,
+    as_json: outputs.JsonFlag = False,
+    output: flags.Outputs = None,
+    encoding: flags.Encoding = str(_DEFAULT.encoding),
+    rules: flags.Rules = None,
+    minmax: Annotated[
+        MinMax, Option(help="Tighten a bound on the loss, or compare losses in pairs.")
+    ] = _DEFAULT.minmax,
+    sector_symmetry: Annotated[
+        SectorSymmetry, Option(help="Break the symmetry of sector names.")
+    ] = _DEFAULT.sector_symmetry,
+    valve_symmetry: Annotated[
+        bool, Option(help="Break the symmetry of valves at junctions of two pipes.")
+    ] = _DEFAULT.valve_symmetry,
+    cycles: flags.Cycles = _DEFAULT.cycles,
+    sector_count: flags.SectorCount = _DEFAULT.sector_count,
+    milp_form: Annotated[MilpForm, Option(help="The model of --encoding milp.")] = _DEFAULT.milp_form,
+    warm_start: Annotated[
+        bool, Option(help="Give an exact method a first placement from the search.")
+    ] = _DEFAULT.warm_start,
+    clingo: Annotated[
+        list[str] | None,
+        Option(metavar="OPTION", help="Pass an option on, as --clingo=--opt-strategy=usc. Repeatable."),
+    ] = None,
+    work_limit: Annotated[
+        float | None,
+        Option(metavar="UNITS", help="Stop by work done, not by the clock, so that a seed repeats."),
+    ] = None,
+    threads: Annotated[int | None, Option(metavar="N", help="Cores to use.")] = None,
+    seed: Annotated[int, Option(metavar="N", help="Seed of the search.")] = _DEFAULT.seed,
+) -> None:
+    """Place isolation valves so that a pipe repair cuts off the least demand."""
+    started = time.monotonic()
+    budgets = None if valves is None else flags.budgets(valves)
+    if time_limit is not None and not time_limit > 0:
+        raise InputError(f"--time-limit: must be above 0 seconds, not {time_limit:g}")
+
+    from pyasp.network import read_network
+    from pyasp.report import valve_files, valve_text
+    from pyasp.valves.result import Front
+    from pyasp.valves.solve import place_valves, valve_front
+
+    paths, rules = output or [], rules or []
+    model = read_network(network, tank_sources=tank_sources)
+    outputs.check(paths, valve_files.EXTENSIONS, [model.path, existing, forbidden, Path(encoding), *rules])
+    console.warn(model.warnings)
+    writing = sum(valve_files.seconds_to_write(path.suffix.lower(), len(model.links)) for path in paths)
+    options = ValveOptions(
+        objective=objective,
+        valves_per_pipe=valves_per_pipe,
+        existing=existing or (),
+        forbidden=forbidden or (),
+        rules=rules,
+        encoding=encoding,
+        minmax=minmax,
+        sector_symmetry=sector_symmetry,
+        valve_symmetry=valve_symmetry,
+        cycles=cycles,
+        sector_count=sector_count,
+        milp_form=milp_form,
+        warm_start=warm_start,
+        clingo_options=clingo or (),
+        time_limit=_search_seconds(time_limit, work_limit, time.monotonic() - started + writing),
+        work_limit=work_limit,
+        threads=threads,
+        seed=seed,
+    )
+
+    result: Placement | Front
+    budgets = model.valves if budgets is None else budgets
+    with console.progress_line() as update:
+
+        def progress(state: "Progress") -> None:
+            update(_progress_text(state))
+
+        if isinstance(budgets, int):
+            result = place_valves(model, budgets, options, progress)
+        else:
+            result = valve_front(model, budgets, options, progress)
+
+    placements = result.placements if isinstance(result, Front) else (result,)
+    said = dict.fromkeys(warning for each in placements for warning in each.warnings)
+    console.warn(warning for warning in said if warning not in model.warnings)
+    text = json_text(result.to_json()) if as_json else valve_text.result_text(result)
+    outputs.deliver(text, paths, partial(valve_files.render, result))

@@ -1,0 +1,50 @@
+"""A valve result as the content of a file, by extension. Each format imports only what it needs."""
+
+from pyasp.report.sheets import csv_text
+from pyasp.report.text import json_text
+from pyasp.valves.result import Evaluation, Front
+
+# Seconds to keep back from a time limit for writing each format: to start, and per link.
+_WRITING = {
+    ".json": (0.0, 5e-6),
+    ".csv": (0.0, 0.0),
+    ".geojson": (0.05, 6e-5),
+    ".png": (1.2, 8e-5),
+    ".svg": (1.0, 8e-5),
+    ".html": (0.15, 5e-5),
+}
+EXTENSIONS = tuple(_WRITING)
+
+
+def seconds_to_write(extension: str, links: int) -> float:
+    start, per_link = _WRITING[extension]
+    return start + per_link * links
+
+
+def _layer_csv(result: Evaluation) -> str:
+    if any(valve.existing for valve in result.valves):
+        return csv_text(("link", "node", "existing"), [(v.link, v.node, v.existing) for v in result.valves])
+    return csv_text(("link", "node"), [(valve.link, valve.node) for valve in result.valves])
+
+
+def _front_csv(front: Front) -> str:
+    columns = ("budget", "worst", "expected", "objective", "lower_bound", "gap", "status")
+    return csv_text(columns, [[getattr(each, column) for column in columns] for each in front.placements])
+
+
+def render(result: Evaluation | Front, extension: str) -> str | bytes:
+    if extension == ".json":
+        return json_text(result.to_json()) + "\n"
+    if extension == ".csv":
+        return _front_csv(result) if isinstance(result, Front) else _layer_csv(result)
+    if extension == ".geojson":
+        from pyasp.report.valve_geojson import geojson
+
+        return json_text(geojson(result)) + "\n"
+    if extension == ".html":
+        from pyasp.report.valve_page import valve_page
+
+        return valve_page(result)
+    from pyasp.report.valve_pictures import picture
+
+    return picture(result, extension)

@@ -1,0 +1,134 @@
+"""What a scored layer means, in the sentences that the terminal, the page and the pictures share."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from pyasp.network.model import Network, Valve
+from pyasp.report.text import counted, figure, listing, percent
+from pyasp.valves.result import Evaluation, Front, Placement
+
+MEASURES = {"worst": "worst-case loss", "expected": "expected loss"}
+
+
+def amount(value: float, unit: str) -> str:
+    return f"{figure(float(value))} {unit}".rstrip()
+
+
+def with_unit(title: str, unit: str) -> str:
+    return f"{title} ({unit})" if unit else title
+
+
+def total_demand(network: Network) -> float:
+    return math.fsum(each.demand for group in (network.nodes, network.links) for each in group)
+
+
+def valve_names(valves: Sequence[Valve]) -> list[str]:
+    """As `--stuck` takes them."""
+    return [f"{valve.link}:{valve.node}" for valve in valves]
+
+
+def new_valves(result: Evaluation) -> list[Valve]:
+    return [valve for valve in result.valves if not valve.existing]
+
+
+def headline(result: Evaluation) -> str:
+    """`20 new valves beside 300 existing, 112 sectors`."""
+    new = len(new_valves(result))
+    old = len(result.valves) - new
+    valves = counted(new, "valve")
+    if old:
+        valves = f"{counted(new, 'new valve')} beside {old:,} existing"
+    if isinstance(result, Placement) and new < result.budget:
+        valves += f" (the budget allows {result.budget:,})"
+    return f"{valves}, {counted(len(result.sectors), 'sector')}"
+
+
+def front_headline(front: Front) -> str:
+    proven = sum(each.status == "optimal" for each in front.placements)
+    measure = MEASURES[front.placements[0].objective]
+    return f"the least {measure} for {counted(len(front.placements), 'budget')}, {proven:,} proven"
+
+
+def budget_name(placement: Placement) -> str:
+    return counted(placement.budget, "new valve" if placement.before else "valve")
+
+
+def proof(placement: Placement) -> str:
+    if placement.status == "optimal":
+        return "proven"
+    return f"gap {percent(placement.gap)}" if placement.gap else "not proven"
+
+
+def verdict(placement: Placement) -> str:
+    """Whether a better placement can exist."""
+    rivals = f"no placement of {budget_name(placement)}"
+    measure = MEASURES[placement.objective]
+    if placement.status == "optimal":
+        return f"Proven optimal: {rivals} has a lower {measure}."
+    if not placement.gap:
+        return "Not proven optimal: see the warnings."
+    if not placement.lower_bound:
+        return f"Not proven optimal: no lower bound above 0 is known for the {measure}, a gap of 100%."
+    bound = amount(placement.lower_bound, placement.network.unit)
+    return (
+        f"Not proven optimal: {rivals} brings the {measure} below {bound}, a gap of {percent(placement.gap)}."
+    )
+
+
+def floor_cause(floor_links: Sequence[object]) -> str:
+    return f"a break in {'link' if len(floor_links) == 1 else 'any of the links'} {listing(floor_links)}"
+
+
+def floor_finding(result: Evaluation) -> list[str]:
+    if not result.floor or result.worst > result.floor:
+        return []
+    return [
+        f"The worst case is at the floor: {floor_cause(result.floor_links)} cuts off "
+        f"{amount(result.floor, result.network.unit)} wherever the valves are. No valve can help there."
+    ]
+
+
+def stuck_finding(result: Evaluation) -> list[str]:
+    names = valve_names(result.stuck_valves)
+    return [f"Scored without {counted(len(names), 'stuck valve')}: {listing(names)}."] if names else []
+
+
+def findings(result: Evaluation) -> list[str]:
+    """What deserves attention: stuck and idle valves, sectors that cannot be isolated, a floor that binds."""
+    found = stuck_finding(result)
+    open_sectors = [
+        f"{rank} (source {listing(sector.sources, 3)})"
+        for rank, sector in enumerate(result.sectors, 1)
+        if sector.sources
+    ]
+    if open_sectors:
+        found.append(
+            f"{counted(len(open_sectors), 'sector')} cannot be isolated, for want of a valve at a source: "
+            f"{listing(open_sectors)}. The loss counts that source as shut too."
+        )
+    if idle := result.idle_valves:
+        found.append(
+            f"{counted(len(idle), 'valve')} {'does' if len(idle) == 1 else 'do'} nothing, with the same "
+            f"sector on both sides: {listing(valve_names(idle))}."
+        )
+    return found + floor_finding(result)
+
+
+def steps(front: Front) -> list[Evaluation]:
+    """The layers of a front in order, from today's if there are existing valves."""
+    before = front.placements[0].before
+    return [*([before] if before else []), *front.placements]
+
+
+def budget_of(step: Evaluation) -> int:
+    return step.budget if isinstance(step, Placement) else 0
+
+
+def savings(layers: Sequence[Evaluation], measure: str) -> list[float | None]:
+    """For each layer, how much lower `worst` or `expected` is than in the one before, per further valve."""
+    saved: list[float | None] = [None]
+    for last, this in pairwise(layers):
+        further, was, now = budget_of(this) - budget_of(last), getattr(last, measure), getattr(this, measure)
+        saved.append((0.0 if math.isclose(was, now) else (was - now) / further) if further else None)
+    return saved
