@@ -160,7 +160,10 @@ def _cut_off(model: Partition, places: Places, to_beat: float) -> None:
     """Rule out a placement that does not beat `to_beat`, and others that fail for the same reason."""
     graph, enough = model.graph, to_beat * (1 - TOLERANCE)
     if model.problem.objective == "expected":
-        # Taking valves away never helps.
+        # Add valves for as long as they do not help enough. No subset of the outcome does better.
+        for place in range(2 * graph.links):
+            if place not in places and score(graph, places | {place}).expected >= enough:
+                places |= {place}
         model.program.row(((column, 1) for p, column in enumerate(model.valve) if p not in places), least=1)
         return
     scored = score(graph, places)
