@@ -14,6 +14,7 @@ from pyasp.network.text import shown
 
 # clingo ends a string at NUL, and no file can hold half of a surrogate pair.
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+_HOW_TO_SUPPLY = 'a reservoir in EPANET, "source": true in JSON, tank/1 in facts'
 
 
 class _FaultError(Exception):
@@ -34,7 +35,7 @@ def checked(network: Network, *, hydraulic: bool = False) -> Network:
     except _FaultError as fault:
         raise InputError(f"{where}: {fault}") from None
     if not any(node.source for node in network.nodes):
-        raise InputError(f"{where}: the network has no source: no node supplies water")
+        raise InputError(f"{where}: the network has no source ({_HOW_TO_SUPPLY})")
     if not network.links:
         raise InputError(f"{where}: the network has no links")
     had_demand = _has_demand(network)

@@ -4,7 +4,9 @@ The copy differs from the file only where EPANET's parser would misread it, cras
 """
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 from pyasp.errors import InputError, suggestion
 from pyasp.network import limits
@@ -85,11 +87,13 @@ class Draft:
         plain = text.isascii() and text.count(" ") == len(line.items) - 1 and all(line.items)
         if plain and len(text) <= _MAX_ITEM and text.count(":") < 3 and "\t" not in text:
             return text
-        return " ".join(map(self._safe_item, line.items[:_MAX_ITEMS]))
+        # An empty item leaves out a pattern or a curve, as nothing does at the end and `*` does elsewhere.
+        items = " ".join(item and self._safe_item(item) for item in line.items[:_MAX_ITEMS])
+        return items.rstrip(" ").replace("  ", " * ")
 
     def _safe_item(self, item: str) -> str:
         # EPANET overruns a buffer on a quoted space or a time of four parts, and counts ids in bytes.
-        spaced = not item or " " in item or "\t" in item
+        spaced = " " in item or "\t" in item
         if item.startswith("[") or not (spaced or item.count(":") > 2 or len(item.encode()) > _MAX_ID):
             return item[: _MAX_ITEM // 4] if len(item.encode()) > _MAX_ITEM else item
         if len(item) > _MAX_ID:
@@ -113,22 +117,29 @@ class Draft:
         if number := re.search(r" ;(\d+)$", echo):
             return self._lines.get(int(number[1]))
         # A rule's clause is echoed without its comment.
-        clauses = [line for line in self._lines.values() if line.section == "[RULES]"]
-        matches = [line for line in clauses if self._safe_line(line) == echo]
-        label = message.split()[-1]
-        named = (line for line in matches if self._rule_of(line)[0].items[1:2] == [label])
+        matches = [line for line in self._clauses.get(echo, ()) if line.number in self._lines]
+        named = (line for line in matches if self._rules[line.number][0].items[1:2] == message.split()[-1:])
         return next(named, matches[0] if matches else None)
 
-    def _rule_of(self, clause: Line) -> list[Line]:
+    @cached_property
+    def _rules(self) -> dict[int, list[Line]]:
+        """For the number of each line under [RULES], all the lines of its rule."""
+        rules: dict[int, list[Line]] = {}
         rule: list[Line] = []
         for line in self._lines.values():
             if line.section == "[RULES]" and not line.is_heading:
                 if line.items[0].upper().startswith("RULE"):
-                    if line.number > clause.number:
-                        break
                     rule = []
                 rule.append(line)
-        return rule
+                rules[line.number] = rule
+        return rules
+
+    @cached_property
+    def _clauses(self) -> dict[str, list[Line]]:
+        clauses = defaultdict(list)
+        for number in self._rules:
+            clauses[self._safe_line(self._lines[number])].append(self._lines[number])
+        return clauses
 
     def skip(self, faults: list[Fault]) -> None:
         """Take out the lines of faults that do not matter, with a warning."""
@@ -139,15 +150,15 @@ class Draft:
             if line.is_heading:
                 gone = [each for each in self._lines.values() if each.section == line.section]
             elif line.section == "[RULES]":
-                gone = self._rule_of(line)
+                gone = self._rules[line.number]
+            elif line.section == "[CURVES]" and line.items[1:] != ["1", "1"]:
+                # Pumps and tanks refer to the curve by name, so it must go on existing.
+                self._lines[line.number] = line._replace(items=[line.items[0], "1", "1"])
+                continue
             for each in gone:
                 del self._lines[each.number]
                 if line.section in _SWITCHING:
                     self.skipped_switches |= dict.fromkeys(each.items, fault)
-            if line.section == "[CURVES]" and line.items[1:] != ["1", "1"]:
-                # Pumps and tanks refer to the curve by name, so it must go on existing.
-                self._lines[line.number] = line._replace(items=[line.items[0], "1", "1"])
-                self._lines = dict(sorted(self._lines.items()))
         self.warnings += [
             f"{text} (skipped: valve placement does not need it)" for text in self._told(faults)
         ]

@@ -10,7 +10,7 @@ from pyasp.network import limits
 from pyasp.network.text import shown, too_deep
 
 _LARGEST = 2**31 - 1
-_NAME = r"_*[a-z][A-Za-z0-9_']*"
+_NAME = r"(?!not(?![A-Za-z0-9_']))_*[a-z][A-Za-z0-9_']*"
 _STRING = r'"(?:[^"\\\n\0]|\\["\\n])*+"'
 _VALUE = rf"(?:{_STRING}|-?(?:0|[1-9]\d{{0,8}})|{_NAME}(?:\({_STRING}\))?)"
 _PLAIN_FACT = re.compile(rf"{_NAME}\({_VALUE}(?:, ?{_VALUE})*+\)\.(?!\.)\s*", re.ASCII)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pyasp.errors import InputError
+from pyasp.network import limits
 
 NODE_SECTIONS = ("[JUNCTIONS]", "[RESERVOIRS]", "[TANKS]")
 LINK_SECTIONS = ("[PIPES]", "[PUMPS]", "[VALVES]")
@@ -95,6 +96,8 @@ def inp_of_model(model: Any) -> Inp:
 
 
 def inp_of_wntr_json(document: dict[str, Any], path: Path) -> Inp:
+    parts = (document.get("nodes"), document.get("links"))
+    limits.check_size(path, *(len(each) if isinstance(each, list) else 0 for each in parts))
     from wntr.network import from_dict
 
     with warnings.catch_warnings():
