@@ -16,6 +16,10 @@ class NoResultError(AsphydroError):
     """No result exists, or none was found in time (exit status 1)."""
 
 
+class InfeasibleError(NoResultError):
+    """It is proved that no result exists."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return `; did you mean 'x'?` for the known word nearest to a misspelt one, or nothing."""
     by_folded = {name.casefold(): name for name in known}

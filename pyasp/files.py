@@ -10,7 +10,7 @@ from pyasp.errors import InputError
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries a copy; a checkout is read live, so that an edit acts on the next run.
 _DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
-ENCODINGS = _DATA / "encodings"
+ENCODINGS = Path(os.environ.get("ASPHYDRO_ENCODINGS") or _DATA / "encodings")
 INSTANCES = _DATA / "instances"
 
 

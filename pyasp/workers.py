@@ -13,7 +13,7 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import IO, Any, Self
 
@@ -64,7 +64,12 @@ class Channel:
 class Worker:
     """One process that runs `function(channel, *arguments)`."""
 
-    def __init__(self, inbox: "queue.SimpleQueue[tuple[Worker, Any]]", call: tuple[Any, ...]) -> None:
+    def __init__(
+        self,
+        inbox: "queue.SimpleQueue[tuple[Worker, Any]]",
+        call: tuple[Any, ...],
+        environment: Mapping[str, str],
+    ) -> None:
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self.send(sys.path)
         self.send(call)
@@ -73,7 +78,7 @@ class Worker:
             [sys.executable, "-P", "-c", _BOOTSTRAP],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", **os.environ},
+            env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", **os.environ, **environment},
             start_new_session=os.name == "posix",
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
@@ -120,13 +125,14 @@ class Worker:
 class Workers:
     """A group of workers with one inbox. Leaving the `with` block kills those that still run."""
 
-    def __init__(self) -> None:
+    def __init__(self, environment: Mapping[str, str] | None = None) -> None:
+        self._environment = environment or {}
         self.running: list[Worker] = []
         self._inbox: queue.SimpleQueue[tuple[Worker, Any]] = queue.SimpleQueue()
 
     def start(self, function: Callable[..., Any], *arguments: object) -> Worker:
         """Run `function(channel, *arguments)`, a module-level function, in a new process."""
-        worker = Worker(self._inbox, (function, arguments))
+        worker = Worker(self._inbox, (function, arguments), self._environment)
         self.running.append(worker)
         return worker
 

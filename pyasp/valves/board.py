@@ -1,15 +1,19 @@
 """The best placements and bounds so far, for every budget of a run. Methods read it and write to it."""
 
+import contextlib
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from pyasp.valves.graph import Places
 from pyasp.valves.problem import Problem
-from pyasp.valves.rules import Rules
 from pyasp.valves.scoring import idle_places, score
+
+if TYPE_CHECKING:
+    from pyasp.valves.rules import Rules
 
 # Losses this close, relative to their size, differ only by the rounding of floating-point sums.
 TOLERANCE = 1e-9
@@ -59,7 +63,14 @@ class Count:
     amount: float
 
 
-Entry = Candidate | Bound | Note | Count
+@dataclass(frozen=True)
+class Fallback:
+    """A placement to report only if the chosen encoding finds none in time."""
+
+    candidate: Candidate
+
+
+Entry = Candidate | Bound | Note | Count | Fallback
 
 
 class Board:
@@ -69,6 +80,7 @@ class Board:
         self.problem = problem
         self.budgets = sorted(budgets)
         self.notes: list[Note] = []
+        self.fallbacks: list[Candidate] = []
         self.counts: dict[int, dict[str, float]] = {budget: {} for budget in self.budgets}
         self._end = time.monotonic() + seconds
         self._best: dict[int, Candidate | None] = dict.fromkeys(self.budgets)
@@ -76,6 +88,16 @@ class Board:
 
     def seconds_left(self) -> float:
         return self._end - time.monotonic()
+
+    @contextlib.contextmanager
+    def limited(self, seconds: float) -> Iterator[None]:
+        """Let a method believe that no more than this is left."""
+        end = self._end
+        self._end = min(end, time.monotonic() + seconds)
+        try:
+            yield
+        finally:
+            self._end = end
 
     def best(self, budget: int) -> Candidate | None:
         self.refresh()
@@ -94,7 +116,9 @@ class Board:
         return [budget for budget in self.budgets if not self.solved(budget)]
 
     @cached_property
-    def rules(self) -> Rules:
+    def rules(self) -> "Rules":
+        from pyasp.valves.rules import Rules
+
         return Rules(self.problem)
 
     def judge(self, places: Iterable[int]) -> Candidate | None:
@@ -103,7 +127,8 @@ class Board:
         if not problem.allows(places):
             return None
         scored = score(problem.graph, places)
-        kept = self.rules.trimmed(places, idle_places(problem.graph, places, scored) - problem.fixed)
+        idle = idle_places(problem.graph, places, scored) - problem.fixed
+        kept = self.rules.trimmed(places, idle) if problem.rules else places - idle
         if kept is None:
             return None
         value = scored.worst if problem.objective == "worst" else scored.expected
@@ -148,6 +173,8 @@ class Board:
                 if entry in self.notes:
                     return False
                 self.notes.append(entry)
+            case Fallback(candidate):
+                self.fallbacks.append(candidate)
             case Count(budget, name, amount):
                 self.counts[budget][name] = self.counts[budget].get(name, 0) + amount
         return True

@@ -27,8 +27,8 @@ class Graph:
         self.one_way = [link.one_way for link in network.links]
         # By element.
         self.demand = [node.demand for node in network.nodes] + [link.demand for link in network.links]
-        # By link: its weight in `expected`. The weights sum to 1, and are equal if no link has a length.
-        total = sum(link.length for link in network.links)
+        # By link: its weight in `expected`. The weights are equal if no link has a length.
+        total = network.total_length
         self.share = [link.length / total if total else 1 / self.links for link in network.links]
 
     def link_at(self, place: int) -> int:

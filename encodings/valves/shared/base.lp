@@ -1,0 +1,10 @@
+% What every valve encoding starts from. It adds the choice of valves, and derives
+%
+%         case(Case)              one way in which a part of the network is shut for repair
+%         breaks(Link, Case)      the case that a break of this link leads to
+%         lost(Case, Element)     a node or link with demand that has no water in that case
+
+#include "network.lp".
+#include "placement.lp".
+#include "budget.lp".
+#include "show.lp".

@@ -1,0 +1,194 @@
+"""Drive the catalogue: which bound to try next for which budget, and with how much effort."""
+
+import bisect
+import enum
+import math
+from collections.abc import Callable
+
+from pyasp.valves.board import TOLERANCE, Board
+from pyasp.valves.catalogue.cover import Cover
+from pyasp.valves.catalogue.parts import Parts, Supply
+from pyasp.valves.catalogue.pricing import Column, Pricer
+from pyasp.valves.catalogue.relaxation import EPSILON, Relaxation
+from pyasp.valves.options import ValveOptions
+from pyasp.valves.program import clingo_options, encoding_file
+from pyasp.valves.reductions import mirrored_places
+from pyasp.valves.scaling import scale
+from pyasp.valves.scoring import element_losses
+
+# Effort is counted in steps of the pricing search, about 0.1 microseconds each.
+_STEPS_A_CONFLICT = 2_000
+_STEPS_A_COLUMN = 2_000
+_FEWEST_COLUMNS, _MOST_COLUMNS = 400, 100_000
+_POOL = 2_000
+# Bisection stops at this distance, relative to the value, from a bound that could not be decided.
+_NEAR = 0.005
+
+
+class Outcome(enum.Enum):
+    REFUTED = enum.auto()
+    IMPROVED = enum.auto()
+    UNKNOWN = enum.auto()
+
+
+class Catalogue:
+    """Knows nothing of a user's rules beyond the places that they settle, so its bounds hold with them.
+
+    Budgets where a cover broke a rule collect in `blocked`: another method has to finish those.
+    """
+
+    def __init__(self, board: Board, options: ValveOptions) -> None:
+        self._board, self._problem = board, board.problem
+        self._files, self._options = [encoding_file("catalogue")], clingo_options(options)
+        graph = self._problem.graph
+        self._supply = Supply(graph)
+        self._demand = scale(graph.demand)
+        losses = element_losses(graph)
+        self._by_loss = sorted(range(graph.nodes), key=lambda node: losses[node])
+        self._node_losses = [losses[node] for node in self._by_loss]
+        self._parts: dict[int, tuple[Parts, dict[tuple[int, ...], Column]]] = {}
+        self._relaxations: dict[float, Relaxation] = {}
+        self.blocked: set[int] = set()
+        self.spent = 0.0
+
+    def work_on(self, budget: int, effort: float) -> None:
+        """Close the gap of a budget as far as questions of this effort each can."""
+        board = self._board
+        board.offer(self._problem.fixed)
+        if self._problem.objective == "expected":
+            while not board.solved(budget) and self._beat_expected(budget, effort) is Outcome.IMPROVED:
+                pass
+            return
+        undecided, just_below = math.inf, True
+        while not board.solved(budget) and board.seconds_left() > 0:
+            best, low = board.best(budget), board.bound(budget)
+            top = best.value * (1 - TOLERANCE / 2) if best else 2 * sum(self._problem.graph.demand) + 1
+            high = min(top, undecided)
+            near = high - low <= high * _NEAR
+            if near and high == undecided:
+                return
+            # A good first placement leaves one refutation to do. Bisecting in between guards against a poor one.
+            most_loss = top if top < undecided and (just_below or near) else (low + high) / 2
+            outcome = self._beat_worst(budget, most_loss, effort)
+            just_below = most_loss != top and outcome is not Outcome.REFUTED
+            if outcome is Outcome.UNKNOWN:
+                undecided = most_loss
+
+    def _beat_worst(self, budget: int, most_loss: float, effort: float) -> Outcome:
+        """Is there a placement that loses no more than this?"""
+        board = self._board
+        parts, pool = self._parts_for(bisect.bisect_right(self._node_losses, most_loss))
+        bound = self._demand.raised(most_loss)
+        if not parts.possible or parts.certain_cost > budget:
+            board.prove(parts.certain_cost - 1 if parts.possible else board.budgets[-1], bound)
+            return Outcome.REFUTED
+        if not (relaxation := self._relaxations.get(most_loss)):
+            known = [column for column in pool.values() if column.loss <= most_loss][-_POOL:]
+            relaxation = self._remember(
+                most_loss, Relaxation(parts, Pricer(self._supply, parts, most_loss), known)
+            )
+        if not self._solved(relaxation, pool, effort):
+            return Outcome.UNKNOWN
+        # One relaxation speaks for every budget of a front.
+        board.prove(parts.certain_cost + math.ceil(relaxation.bound) - 1, bound)
+        spare = budget - parts.certain_cost
+        outcome = self._cover(budget, relaxation, spare - relaxation.bound, effort, lambda _: True)
+        if outcome is Outcome.REFUTED:
+            board.prove(budget, bound)
+        return outcome
+
+    def _beat_expected(self, budget: int, effort: float) -> Outcome:
+        """Is there a placement with a smaller expected loss than the best so far?"""
+        board, best = self._board, self._board.best(budget)
+        parts, pool = self._parts_for(len(self._by_loss))
+        if best is None:
+            self.blocked.add(budget)
+            return Outcome.UNKNOWN
+        if not (relaxation := self._relaxations.get(budget)):
+            pricer, known = Pricer(self._supply, parts, math.inf), list(pool.values())[-_POOL:]
+            # At this price a part costs about 1, which keeps the tolerances of the LP meaningful.
+            relaxation = Relaxation(
+                parts, pricer, known, budget - parts.certain_cost, parts.size / best.value
+            )
+            self._remember(budget, relaxation)
+        if not self._solved(relaxation, pool, effort):
+            return Outcome.UNKNOWN
+        assert relaxation.prices
+        price = relaxation.prices.loss
+        board.prove(budget, min(best.value, relaxation.bound / price))
+        to_beat = best.value * price * (1 - TOLERANCE / 2)
+        outcome = self._cover(
+            budget,
+            relaxation,
+            to_beat - relaxation.bound,
+            effort,
+            lambda cover: sum(map(relaxation.cost, cover)) < to_beat,
+        )
+        if outcome is Outcome.REFUTED:
+            board.prove(budget, best.value)
+        return outcome
+
+    def _cover(
+        self,
+        budget: int,
+        relaxation: Relaxation,
+        gap: float,
+        effort: float,
+        good: Callable[[list[Column]], bool],
+    ) -> Outcome:
+        """A cover's reduced costs sum to at most the gap. Try the cheapest sectors first, then more of them."""
+        if gap < 0:
+            return Outcome.REFUTED
+        board, parts, prices = self._board, relaxation.parts, relaxation.prices
+        assert prices
+        gap += 2 * parts.size * EPSILON
+        found: list[list[Column]] = []
+
+        def wanted(cover: list[Column]) -> bool:
+            if good(cover):
+                found.append(cover)
+            return bool(found)
+
+        most = _FEWEST_COLUMNS
+        while board.seconds_left() > 0:
+            listing = relaxation.pricer.find(prices, gap, int(4 * effort / parts.size), most=most)
+            cover = Cover(self._files, self._options, listing, parts.size, budget - parts.certain_cost, gap)
+            none_left = cover.search(wanted, effort / _STEPS_A_CONFLICT, board.seconds_left())
+            board.count(budget, **cover.effort)
+            self.spent += (
+                listing.steps
+                + _STEPS_A_COLUMN * len(listing.columns)
+                + _STEPS_A_CONFLICT * cover.effort["conflicts"]
+            )
+            if found:
+                if board.offer(parts.placement(column.parts for column in found[0])):
+                    return Outcome.IMPROVED
+                self.blocked.add(budget)
+                break
+            if listing.threshold == gap:
+                return Outcome.REFUTED if none_left and listing.finished else Outcome.UNKNOWN
+            most *= 4
+            if not none_left or most > min(_MOST_COLUMNS, effort / _STEPS_A_COLUMN * 2):
+                break
+        return Outcome.UNKNOWN
+
+    def _solved(self, relaxation: Relaxation, pool: dict[tuple[int, ...], Column], effort: float) -> bool:
+        before = relaxation.steps
+        solved = relaxation.solve(effort)
+        self.spent += relaxation.steps - before
+        pool.update(relaxation.columns)
+        return solved
+
+    def _parts_for(self, light: int) -> tuple[Parts, dict[tuple[int, ...], Column]]:
+        """The parts when all but the `light` nodes of least loss are ringed, and the sectors seen on them."""
+        if light not in self._parts:
+            joined = mirrored_places(self._problem) if self._problem.objective == "expected" else {}
+            self._parts[light] = Parts(self._problem, self._supply, self._by_loss[light:], joined), {}
+        return self._parts[light]
+
+    def _remember(self, key: float, relaxation: Relaxation) -> Relaxation:
+        """Keep the latest relaxations, so that a second try with more effort goes on where the first stopped."""
+        self._relaxations[key] = relaxation
+        if len(self._relaxations) > 40:
+            del self._relaxations[next(iter(self._relaxations))]
+        return relaxation

@@ -1,0 +1,99 @@
+"""The linear relaxation of the cover, solved by pricing sectors in instead of listing them all."""
+
+import math
+from collections.abc import Iterable
+
+import highspy
+import numpy as np
+
+from pyasp.valves.catalogue.parts import Parts
+from pyasp.valves.catalogue.pricing import Column, Pricer, Prices, quiet_highs
+
+# A sector is priced in if its reduced cost is below minus this. Bounds allow for it once a part.
+EPSILON = 1e-6
+_QUOTA = 6
+_FIRST_STEPS = 1_000
+# What a round of the LP costs beside the search, in steps of the search for each part.
+_ROUND_STEPS = 1_000
+
+
+class Relaxation:
+    """Minimises the valves; or, given `spare` valves and a `loss_price`, the expected loss times that price."""
+
+    def __init__(
+        self, parts: Parts, pricer: Pricer, known: Iterable[Column], spare: int = 0, loss_price: float = 0.0
+    ) -> None:
+        self.parts, self.pricer = parts, pricer
+        self._spare, self._loss_price = spare, loss_price
+        self.columns: dict[tuple[int, ...], Column] = {}
+        self.prices: Prices | None = None
+        self.bound = -math.inf
+        self.steps = 0
+        self._steps_a_root = _FIRST_STEPS
+
+        size = parts.size
+        self._highs = highs = quiet_highs()
+        highs.setOptionValue("simplex_strategy", 4)  # primal: new columns leave the basis feasible
+        every, ones = np.arange(size), np.ones(size)
+        # Covering a part twice gains nothing unless some link may not stand alone, and its duals are steadier.
+        upper = ones if parts.never_alone.any() else math.inf * ones
+        highs.addRows(size, ones, upper, 0, every, every, np.zeros(0))
+        highs.addRow(-math.inf, spare if loss_price else math.inf, 0, every, ones)
+        # Leaving a part out is allowed at a high price, so that the LP always has a solution.
+        dear = 2.0 * size if loss_price else parts.width.sum() / 2 + 2
+        highs.addCols(size, dear * ones, 0 * ones, math.inf * ones, size, every, every, ones)
+        self._add(known)
+
+    def cost(self, column: Column) -> float:
+        if not self._loss_price:
+            return column.halves / 2
+        return self._loss_price * column.loss * float(self.parts.share[list(column.parts)].sum())
+
+    def solve(self, effort: float) -> bool:
+        """Price until no sector is missing, which sets `prices` and `bound`. False if the effort ran out first."""
+        size, last = self.parts.size, self.steps + effort
+        while self.prices is None and self.steps < last:
+            self._highs.run()
+            if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                return False
+            duals = np.array(self._highs.getSolution().row_dual)
+            valve_price = max(0.0, -duals[size]) if self._loss_price else 1.0
+            prices = Prices(duals[:size], valve_price / 2, self._loss_price)
+            self.steps += _ROUND_STEPS * size
+            while True:
+                found = self.pricer.find(prices, -EPSILON, self._steps_a_root, _QUOTA)
+                self.steps += found.steps
+                if found.columns or found.finished or self.steps >= last:
+                    break
+                self._steps_a_root *= 4
+            if not found.columns and found.finished:
+                self.prices = prices
+                self.bound = prices.duals.sum() - valve_price * self._spare - size * EPSILON
+            elif found.columns and not self._add(found.columns):
+                return False  # the LP solver's own tolerance is in the way
+        return self.prices is not None
+
+    def _add(self, columns: Iterable[Column]) -> int:
+        new = [column for column in columns if column.parts not in self.columns]
+        self.columns.update((column.parts, column) for column in new)
+        starts, rows, entries = [], [], []
+        for column in new:
+            starts.append(len(rows))
+            rows += column.parts
+            entries += [1.0] * len(column.parts)
+            if self._loss_price:
+                rows.append(self.parts.size)
+                entries.append(column.halves / 2)
+        costs, lower = np.array([self.cost(column) for column in new]), np.zeros(len(new))
+        if new:
+            self._highs.addCols(
+                len(new),
+                costs,
+                lower,
+                lower + math.inf,
+                len(rows),
+                np.array(starts),
+                np.array(rows),
+                np.array(entries),
+            )
+        return len(new)

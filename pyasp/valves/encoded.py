@@ -1,0 +1,110 @@
+"""The method behind `--encoding NAME`: run one `.lp` encoding on every budget."""
+
+import math
+import time
+
+import psutil
+
+from pyasp.valves.board import TOLERANCE, Board, Candidate, Fallback
+from pyasp.valves.options import ValveOptions
+from pyasp.valves.program import Program
+from pyasp.valves.reductions import sector_limit
+from pyasp.valves.search import quick_placement
+from pyasp.valves.sector_count import SectorCounter
+from pyasp.valves.tightening import Tightening
+
+CONFLICTS_PER_WORK = 10_000
+# The share of a budget's effort that Max(#S) may take.
+_COUNTING = 0.25
+
+
+def run(board: Board, options: ValveOptions) -> None:
+    method = Encoded(board, options)
+    if options.warm_start:
+        method.find_hints()
+    budgets = [budget for budget in board.budgets if method.fits(budget)]
+    if len(budgets) < len(board.budgets):
+        board.note(
+            f"{options.encoding} would not fit in memory at this size and was not run; use --encoding auto"
+        )
+    conflicts = (options.work_limit or math.inf) * CONFLICTS_PER_WORK / len(board.budgets)
+    # Each round shares out the time that the easy budgets of the round before did not need.
+    while budgets and board.seconds_left() > 0:
+        budgets = [
+            budget
+            for done, budget in enumerate(budgets)
+            if not method.solve(budget, board.seconds_left() / (len(budgets) - done), conflicts)
+        ]
+        if options.work_limit:
+            break
+
+
+def searched(board: Board, budget: int, seed: int, start: Candidate | None = None) -> Candidate | None:
+    """A placement from a short local search, repaired to obey the user's rules. It is not posted."""
+    problem = board.problem
+    places = quick_placement(problem, budget, seed, start.places if start else None)
+    if places is not None and problem.rules and not board.rules.foreign:
+        places = board.rules.nearest(places, budget, board.seconds_left() / 10)
+    return None if places is None else board.judge(places)
+
+
+class Encoded:
+    def __init__(self, board: Board, options: ValveOptions) -> None:
+        self._board, self._options = board, options
+        self._program = Program(board.problem, options)
+        self._counter = SectorCounter(self._program, board)
+        self._hints: dict[int, Candidate] = {}
+        # Rules about an encoding's own predicates: nothing but that encoding can judge a placement.
+        self._opaque = bool(board.problem.rules and board.rules.foreign)
+
+    def find_hints(self) -> None:
+        """A placement from local search for each budget."""
+        board = self._board
+        for budget in board.budgets:
+            if hint := searched(board, budget, self._options.seed):
+                self._hints[budget] = hint
+                board.post(Fallback(hint))
+
+    def fits(self, budget: int) -> bool:
+        """A user's own file may be of any size, so it gets its chance."""
+        program = self._program
+        needed = program.estimated_bytes(sector_limit(program.problem, budget))
+        return not program.shipped or needed < psutil.virtual_memory().available / 2
+
+    def solve(self, budget: int, seconds: float, conflicts: float) -> bool:
+        """Work on a budget, and say whether the encoding has finished with it."""
+        board, program = self._board, self._program
+        if board.solved(budget) and budget not in self._hints:
+            return True
+        started = time.monotonic()
+        sectors = sector_limit(program.problem, budget)
+        if program.names_sectors:
+            sectors = self._counter.most(budget, seconds * _COUNTING, conflicts * _COUNTING)
+        search = Tightening(program, board, budget, sectors)
+        search.allow(seconds - (time.monotonic() - started), conflicts)
+        hint = self._hints.get(budget)
+        for start in filter(None, (hint, board.best(budget))):
+            if start.beats(search.best):
+                search.accepts(start.places)
+        optimum = search.optimise()
+        if optimum is None:
+            return False
+        if hint and not self._opaque and hint.value < optimum * (1 - TOLERANCE):
+            board.note(
+                f"{program.encoding.name} rules out a valid placement that is better than any it allows, so its "
+                "result is not called optimal; give restrictions with --with",
+                doubt=True,
+            )
+        elif search.trusted:
+            board.prove(budget, optimum)
+        if self._options.warm_start and search.best and program.problem.objective == "worst":
+            self._break_tie(budget, sectors, search.best)
+        return True
+
+    def _break_tie(self, budget: int, sectors: int, best: Candidate) -> None:
+        """The bound now forbids even the optimum, so a fresh program has to accept the better layout."""
+        better = searched(self._board, budget, self._options.seed, best)
+        if better and better.beats(best):
+            scratch = Board(self._board.problem, [budget])
+            if Tightening(self._program, scratch, budget, sectors).accepts(better.places):
+                self._board.post(better)

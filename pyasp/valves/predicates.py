@@ -1,0 +1,135 @@
+"""The predicates that pass between Python and the valve encodings. docs/encodings.md explains each."""
+
+from clorm import Predicate
+
+
+class Node(Predicate, name="node"):
+    node: str
+
+
+class Link(Predicate, name="link"):
+    link: str
+    start: str
+    end: str
+
+
+class LinkElement(Predicate, name="link"):
+    link: str
+
+
+Element = Node | LinkElement
+
+
+class Source(Predicate, name="source"):
+    node: str
+
+
+class OneWay(Predicate, name="one_way"):
+    link: str
+
+
+class Demand(Predicate, name="demand"):
+    element: Node | LinkElement
+    amount: int
+
+
+class Length(Predicate, name="length"):
+    link: str
+    length: int
+
+
+class DemandUnit(Predicate, name="demand_unit"):
+    unit: str
+
+
+class LengthUnit(Predicate, name="length_unit"):
+    unit: str
+
+
+class ValvesPerPipe(Predicate, name="valves_per_pipe"):
+    most: int
+
+
+class Budget(Predicate, name="budget"):
+    valves: int
+
+
+class Existing(Predicate, name="existing"):
+    link: str
+    node: str
+
+
+class Forbidden(Predicate, name="forbidden"):
+    link: str
+    node: str
+
+
+class Rank(Predicate, name="rank"):
+    link: str
+    rank: int
+
+
+class MaxSectors(Predicate, name="max_sectors"):
+    count: int
+
+
+class EveryNameUsed(Predicate, name="every_name_used"):
+    pass
+
+
+class UserRules(Predicate, name="user_rules"):
+    pass
+
+
+class Cycle(Predicate, name="cycle"):
+    cycle: int
+
+
+class OnCycle(Predicate, name="on_cycle"):
+    link: str
+    cycle: int
+
+
+class Risk(Predicate, name="risk"):
+    link: str
+    element: Node | LinkElement
+    weight: int
+
+
+class TooMuch(Predicate, name="too_much"):
+    set: int
+    element: Node | LinkElement
+
+
+class Wanted(Predicate, name="wanted"):
+    link: str
+    node: str
+
+
+class Case(Predicate, name="case"):
+    case: int
+
+
+class Breaks(Predicate, name="breaks"):
+    link: str
+    case: int
+
+
+class Lost(Predicate, name="lost"):
+    case: int
+    element: Node | LinkElement
+
+
+class Valve(Predicate, name="valve"):
+    link: str
+    node: str
+
+
+class Mirror(Predicate, name="mirror"):
+    link: str
+    node: str
+    twin: str
+
+
+class Chosen(Predicate, name="chosen"):
+    sector: int

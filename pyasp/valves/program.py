@@ -1,0 +1,127 @@
+"""Which `.lp` files and facts make up the program for an encoding and its switches."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+
+import clingo
+
+from pyasp.asp.control import Solver
+from pyasp.asp.encodings import shipped_encodings
+from pyasp.errors import InputError, suggestion
+from pyasp.files import ENCODINGS
+from pyasp.valves import predicates as asp
+from pyasp.valves.facts import Facts, symbols
+from pyasp.valves.options import ValveOptions
+from pyasp.valves.problem import Problem
+
+_SHIPPED = ENCODINGS / "valves"
+
+
+def encoding_file(encoding: str | os.PathLike[str]) -> Path:
+    """The file for a name in `encodings/valves/`, or for a path."""
+    shipped = shipped_encodings("valves")
+    if isinstance(encoding, str) and encoding in shipped:
+        return shipped[encoding]
+    path = Path(encoding)
+    if path.is_file():
+        return path
+    if path.suffix or len(path.parts) > 1:
+        raise InputError(f"{path}: no such file")
+    names = ["auto", *sorted(shipped), "milp"]
+    raise InputError(
+        f"encoding: {str(encoding)!r} is no file, nor one of {', '.join(names)}{suggestion(str(encoding), names)}"
+    )
+
+
+def clingo_options(options: ValveOptions) -> list[str]:
+    """Our defaults, except where the user sets the same option."""
+    given = {option.partition("=")[0] for option in options.clingo_options}
+    defaults = {"--configuration": "trendy", "--seed": options.seed + 1}
+    if options.threads and options.threads > 1 and not any(each.startswith("-t") for each in given):
+        defaults |= {"--parallel-mode": options.threads}
+    ours = [f"{name}={value}" for name, value in defaults.items() if name not in given]
+    return [*ours, *options.clingo_options]
+
+
+class Program:
+    def __init__(self, problem: Problem, options: ValveOptions) -> None:
+        self.problem = problem
+        self.options = options
+        self.facts = Facts(problem)
+        self.encoding = encoding_file(options.encoding)
+        self.shipped = options.encoding in shipped_encodings("valves")
+
+    def file(self, name: str) -> Path:
+        """An add-on file: the one beside the encoding if it was copied out too, else the shipped one."""
+        beside = self.encoding.parent / name
+        return beside if beside.is_file() else _SHIPPED / name
+
+    @cached_property
+    def vocabulary(self) -> set[tuple[str, int]]:
+        """The predicates that the encoding mentions, found by grounding it for an empty network."""
+        solver = Solver([self.file("shared/base.lp"), self.encoding], ["--warn=none"])
+        solver.ground()
+        return {(name, arity) for name, arity, _ in solver.control.symbolic_atoms.signatures}
+
+    @property
+    def names_sectors(self) -> bool:
+        return ("max_sectors", 1) in self.vocabulary
+
+    def reductions(self, named: bool) -> list[Path]:
+        """A user's rule could need a valve that a reduction forbids, or speak of sector names."""
+        options, names = self.options, []
+        if named and options.sector_symmetry != "none":
+            names.append(f"names-{options.sector_symmetry}")
+        if options.valve_symmetry and not self.problem.rules:
+            names.append("degree-two")
+        if options.cycles != "none" and not self.problem.rules:
+            names.append("cycles")
+        return [self.file(f"reductions/{name}.lp") for name in names]
+
+    def files(self, rules_are_general: bool, about_losses: bool) -> list[Path]:
+        for name, arity in [
+            ("case", 1),
+            ("lost", 2),
+            *([("breaks", 2)] * (self.problem.objective == "expected")),
+        ]:
+            if (name, arity) not in self.vocabulary:
+                raise InputError(
+                    f"{self.encoding}: an encoding must derive {name}/{arity}; see docs/encodings.md"
+                )
+        if self.problem.objective == "expected":
+            added = ["minmax/expected.lp"]
+        else:
+            added = [
+                "minmax/bound.lp",
+                *(["minmax/pairwise.lp"] if self.options.minmax == "pairwise" else []),
+            ]
+        if about_losses:
+            added.append("shared/dry.lp")
+        named = rules_are_general and {("in", 2), ("begun", 2)} <= self.vocabulary
+        base = [self.file("shared/base.lp"), self.encoding]
+        return [*base, *map(self.file, added), *self.reductions(named), *self.problem.rules]
+
+    @cached_property
+    def _shared_facts(self) -> list[clingo.Symbol]:
+        facts, rules = self.facts, self.problem.rules
+        extra = symbols([asp.UserRules()]) if rules else facts.cycles(self.options.cycles)
+        return [*facts.network, *facts.ranks, *extra]
+
+    def instance(self, budget: int | None, max_sectors: int) -> list[clingo.Symbol]:
+        limits = [asp.MaxSectors(max_sectors), *([] if budget is None else [asp.Budget(budget)])]
+        return [*symbols(limits), *self._shared_facts]
+
+    def estimated_bytes(self, max_sectors: int) -> float:
+        """Roughly what grounding and solving take, from the shipped encodings' sizes on real networks."""
+        graph = self.problem.graph
+        by_sector = ("borders", 2) in self.vocabulary
+        cases = max_sectors if self.names_sectors else graph.links
+        rules = graph.links * (max_sectors * (max_sectors + 30) * 4 if by_sector else graph.links * 12)
+        if self.names_sectors and not by_sector:
+            rules += graph.links * max_sectors * len(self.facts.consumers)
+        if self.problem.objective == "expected":
+            rules += graph.links * len(self.facts.consumers) * (cases if self.names_sectors else 1)
+        elif self.options.minmax == "pairwise":
+            rules += cases * cases * len(self.facts.consumers) / 3
+        return 400.0 * rules

@@ -1,0 +1,36 @@
+"""What Python needs to know about the reductions: how many sectors there can be, and which valves mirror."""
+
+import clingo
+from clorm import unify
+
+from pyasp.asp.control import Solver
+from pyasp.files import ENCODINGS
+from pyasp.valves.facts import Facts
+from pyasp.valves.graph import Graph
+from pyasp.valves.predicates import Mirror
+from pyasp.valves.problem import Problem
+from pyasp.valves.scoring import label_sectors
+
+
+def sector_limit(problem: Problem, budget: int) -> int:
+    """The most sectors with a link: those that the fixed valves leave, and one for each further valve."""
+    graph = problem.graph
+    fixed = len(set(label_sectors(graph, problem.fixed)[graph.nodes :]))
+    return min(graph.links, fixed + max(0, budget - len(problem.required)))
+
+
+def mirrors(graph: Graph, control: clingo.Control) -> dict[int, int]:
+    """Each place that a grounded `degree-two.lp` vacates, and the place that its valve moves to."""
+    atoms = [atom.symbol for atom in control.symbolic_atoms.by_signature("mirror", 3)]
+    pairs = [(graph.place(m.link, m.node), graph.place(m.twin, m.node)) for m in unify([Mirror], atoms, True)]
+    return {place: twin for place, twin in pairs if place is not None and twin is not None}
+
+
+def mirrored_places(problem: Problem) -> dict[int, int]:
+    """The places that may be left empty whatever the other valves are, each with its mirror image."""
+    if problem.rules or problem.valves_per_pipe == 1:
+        return {}
+    solver = Solver(ENCODINGS / "valves" / name for name in ("rules/check.lp", "reductions/degree-two.lp"))
+    solver.add(Facts(problem).network)
+    solver.ground()
+    return mirrors(problem.graph, solver.control)
