@@ -1,0 +1,158 @@
+"""A campaign: what to solve, with which configurations, seeds and limits. Read from TOML."""
+
+import inspect
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, get_type_hints
+
+from pyasp.bench.rows import Kind
+from pyasp.bench.settings import typed, typed_table, whole_numbers
+from pyasp.errors import InputError
+from pyasp.network.generate import generate
+from pyasp.network.text import check_keys, read_toml, shown
+from pyasp.response.options import ResponseOptions
+from pyasp.valves.options import ValveOptions
+
+FORMAT = "asphydro-campaign/1"
+Settings = Mapping[str, Any]
+
+_COMMON_KEYS = ("format", "name", "seeds", "time_limit", "memory_limit_mb", "defaults", "configurations")
+_KEYS = {"valves": ("networks", "valves", "front"), "response": ("scenarios",)}
+_ENTRY_KEYS = {
+    "valves": ("network", "generate", "name", "valves", "front", "tank_sources"),
+    "response": ("scenario", "name"),
+}
+_SUFFIXES = {"valves": (".json", ".inp", ".lp", ".asp"), "response": (".toml",)}
+# A run takes one core unless it is told otherwise, so that runs side by side do not disturb each other.
+_DEFAULTS: dict[Kind, Settings] = {"valves": {"threads": 1, "time_limit": 60.0}, "response": {"jobs": 1}}
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A network or scenario. `source` is a file, a shipped name, or the arguments of the generator."""
+
+    name: str
+    source: Path | str | Settings
+    budgets: tuple[int, ...] | None
+    front: bool
+    tank_sources: bool
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """A run's settings are `defaults`, then its instance's, then its configuration's."""
+
+    name: str
+    kind: Kind
+    where: str
+    folder: Path
+    instances: tuple[Instance, ...]
+    defaults: Settings
+    configurations: Mapping[str, Settings]
+    seeds: tuple[int, ...]
+    memory_limit_mb: float | None
+
+
+def read_campaign(path: Path, inputs: Path | None = None) -> Campaign:
+    document = {"name": path.stem, **read_toml(path)}
+    return campaign_of(document, str(path), path.parent, inputs)
+
+
+def campaign_of(document: Mapping[str, Any], where: str, folder: Path, inputs: Path | None) -> Campaign:
+    """Relative paths start at `folder`. Networks and scenarios are also looked for in `inputs`."""
+    if document.get("format", FORMAT) != FORMAT:
+        raise InputError(f"{where}: format: expected {FORMAT!r}, found {shown(document['format'])}")
+    check_keys(document, (*_COMMON_KEYS, *_KEYS["valves"], *_KEYS["response"]), where)
+    if ("networks" in document) == ("scenarios" in document):
+        raise InputError(f"{where}: give either 'networks' or 'scenarios'")
+    kind: Kind = "valves" if "networks" in document else "response"
+    check_keys(document, (*_COMMON_KEYS, *_KEYS[kind]), where, ["configurations"])
+    if inputs and not inputs.is_dir():
+        raise InputError(f"{inputs}: no such folder")
+
+    limits = {
+        key: typed(document[key], float, f"{where}: {key}")
+        for key in ("time_limit", "memory_limit_mb")
+        if key in document
+    }
+    for key, limit in limits.items():
+        if not 0 < limit < math.inf:
+            raise InputError(f"{where}: {key}: must be above 0 and finite, not {limit:g}")
+    memory = limits.pop("memory_limit_mb", None)
+    hints = get_type_hints(ValveOptions if kind == "valves" else ResponseOptions)
+    del hints["seed"]
+    defaults = typed_table(document.get("defaults", {}), hints, f"{where}: defaults")
+    tables = document["configurations"]
+    if not isinstance(tables, Mapping) or not tables:
+        raise InputError(f"{where}: configurations: expected tables such as [configurations.mine]")
+    folders = [folder, *([inputs] if inputs else [])]
+    return Campaign(
+        typed(document.get("name", "campaign"), str, f"{where}: name"),
+        kind,
+        where,
+        folder,
+        _unique(list(_instances(document, kind, hints, where, folders)), where),
+        {**_DEFAULTS[kind], **limits, **defaults},
+        {name: typed_table(each, hints, f"{where}: configuration {name}") for name, each in tables.items()},
+        whole_numbers(document.get("seeds", 0), f"{where}: seeds"),
+        memory,
+    )
+
+
+def _instances(
+    document: Mapping[str, Any], kind: Kind, hints: Settings, where: str, folders: list[Path]
+) -> Iterator[Instance]:
+    plural, singular = _KEYS[kind][0], _ENTRY_KEYS[kind][0]
+    entries = document[plural] if isinstance(document[plural], list) else [document[plural]]
+    if not entries:
+        raise InputError(f"{where}: {plural}: the list is empty")
+    for number, entry in enumerate(entries, 1):
+        place = f"{where}: {singular} {number}"
+        entry = {singular: entry} if isinstance(entry, str) else entry
+        check_keys(entry, (*_ENTRY_KEYS[kind], *hints), place)
+        if (singular in entry) == ("generate" in entry):
+            wanted = "either 'network' or 'generate'" if kind == "valves" else "'scenario'"
+            raise InputError(f"{place}: give {wanted}")
+        valves, front = (entry.get(key, document.get(key)) for key in ("valves", "front"))
+        shared = Instance(
+            typed(entry.get("name", ""), str, f"{place}: name"),
+            "",
+            None if valves is None else whole_numbers(valves, f"{place}: valves"),
+            front is not None and typed(front, bool, f"{place}: front"),
+            typed(entry.get("tank_sources", True), bool, f"{place}: tank_sources"),
+            typed_table({key: entry[key] for key in entry if key in hints}, hints, place),
+        )
+        if "generate" in entry:
+            check_keys(entry["generate"], inspect.signature(generate).parameters, place, ["links"])
+            arguments = typed_table(entry["generate"], get_type_hints(generate), place)
+            name = f"generated-{arguments['links']}-{arguments.get('seed', 0)}"
+            yield replace(shared, name=shared.name or name, source=arguments)
+        else:
+            for source in _sources(typed(entry[singular], str, place), _SUFFIXES[kind], folders):
+                yield replace(shared, name=shared.name or Path(source).stem, source=source)
+
+
+def _sources(name: str, suffixes: tuple[str, ...], folders: list[Path]) -> list[Path | str]:
+    """A file, whose ending may be left out; every file of a folder; or else a shipped name."""
+    for folder in folders:
+        path = folder / Path(name).expanduser()
+        for file in (path, *(Path(f"{path}{suffix}") for suffix in suffixes)):
+            if file.is_file():
+                return [file]
+        if path.is_dir():
+            files = [each for each in sorted(path.iterdir()) if each.suffix.lower() in suffixes]
+            if not files:
+                raise InputError(f"{path}: the folder has no file that ends in {', '.join(suffixes)}")
+            return [each for each in files if not each.name.startswith(".")]
+    return [name]
+
+
+def _unique(instances: list[Instance], where: str) -> tuple[Instance, ...]:
+    names = [instance.name for instance in instances]
+    if len(set(names)) < len(names):
+        twice = next(name for name in names if names.count(name) > 1)
+        raise InputError(f"{where}: two inputs are called {twice!r}; list them singly, each with a 'name'")
+    return tuple(instances)

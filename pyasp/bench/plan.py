@@ -1,0 +1,173 @@
+"""From a campaign to its runs. Every input is read here, so a run needs no disk and bad input stops early."""
+
+import contextlib
+import itertools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from pyasp.asp.encodings import shipped_encodings
+from pyasp.bench.campaign import Campaign, Instance, Settings
+from pyasp.bench.rows import Kind, Row
+from pyasp.bench.settings import MOST_RUNS
+from pyasp.bench.sources import Sources, digest, portable
+from pyasp.errors import InputError
+from pyasp.files import ENCODINGS
+from pyasp.network import Network, read_network
+from pyasp.network.generate import generate
+from pyasp.network.layers import read_layer
+from pyasp.response.options import ResponseOptions
+from pyasp.valves.options import ValveOptions
+
+_LAYERS = ("existing", "forbidden")
+
+
+@dataclass(frozen=True)
+class Job:
+    """An instance under a configuration. `files` holds the options that name files in `sources`."""
+
+    kind: Kind
+    subject: Any
+    options: Settings
+    files: Mapping[str, str | list[str]]
+    sources: Sources
+    input_hash: str
+    encodings_hash: str
+    shipped: str = portable(ENCODINGS)
+
+
+@dataclass(frozen=True)
+class Run:
+    """`row` is still without an outcome."""
+
+    job: Job
+    row: Row
+
+
+def plan(campaign: Campaign) -> list[Run]:
+    """Configurations vary fastest, so that a campaign stopped midway already compares them."""
+    runs: list[Run] = []
+    read, prepare = (_network, _valve_job) if campaign.kind == "valves" else (_scenario, _response_job)
+    for instance in campaign.instances:
+        with _blamed(campaign.where):
+            subject, subject_hash = read(instance)
+            groups = _budget_groups(instance, subject) if campaign.kind == "valves" else [None]
+        jobs = {}
+        for name, own in campaign.configurations.items():
+            settings = {**campaign.defaults, **instance.settings, **own}
+            with _blamed(f"{campaign.where}: configuration {name}"):
+                jobs[name] = settings, prepare(subject, subject_hash, settings, campaign.folder)
+        if len(runs) + len(groups) * len(campaign.seeds) * len(jobs) > MOST_RUNS:
+            raise InputError(f"{campaign.where}: more than {MOST_RUNS:,} runs")
+        for budgets, seed, name in itertools.product(groups, campaign.seeds, jobs):
+            settings, job = jobs[name]
+            hashes = job.input_hash, job.encodings_hash
+            # Files count by their content, so a campaign resumes after its folder has moved.
+            chosen = sorted((key, value) for key, value in job.options.items() if key not in _LAYERS)
+            row = Row(
+                key=digest(instance.name, name, budgets, seed, chosen, campaign.memory_limit_mb, *hashes),
+                instance=instance.name,
+                configuration=name,
+                seed=seed,
+                budgets=budgets,
+                settings=settings,
+                memory_limit_mb=campaign.memory_limit_mb,
+                input_hash=job.input_hash,
+                encodings_hash=job.encodings_hash,
+            )
+            runs.append(Run(job, row))
+    return runs
+
+
+@contextlib.contextmanager
+def _blamed(where: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def _network(instance: Instance) -> tuple[Network, str]:
+    if isinstance(instance.source, Mapping):
+        try:
+            network = generate(**instance.source)
+        except ValueError as error:
+            raise InputError(f"{instance.name}: {error}") from None
+    else:
+        network = read_network(instance.source, tank_sources=instance.tank_sources)
+    nodes = [(node.id, node.demand, node.source) for node in network.nodes]
+    links = [
+        (link.id, link.start, link.end, link.demand, link.length, link.one_way)
+        for link in (*network.links, *network.omitted_links)
+    ]
+    return replace(network, path=None), digest(nodes, links)
+
+
+def _budget_groups(instance: Instance, network: Network) -> list[list[int] | None]:
+    """The budgets of each run. None is the whole front."""
+    if instance.front:
+        return [list(instance.budgets) if instance.budgets else None]
+    if instance.budgets:
+        return [[budget] for budget in instance.budgets]
+    return [None if network.valves is None else [network.valves]]
+
+
+def _valve_job(network: Network, network_hash: str, given: Settings, folder: Path) -> Job:
+    from pyasp.valves.posing import METHODS, check_options
+    from pyasp.valves.program import encoding_file
+
+    options = {key: value for key, value in given.items() if key != "rules"}
+    for key in _LAYERS:
+        if options.get(key):
+            options[key] = read_layer(folder / options[key], network, whole_links=key == "forbidden").valves
+    full = ValveOptions(**options)
+    check_options(full)
+    rules = [folder / each for each in given.get("rules", ())]
+    files: dict[str, str | list[str]] = {"rules": [portable(each) for each in rules]}
+    sources = _shipped_sources()
+    shipped = ENCODINGS / "valves"
+    used = sorted(shipped.rglob("*.lp"))
+    if (name := str(full.encoding)) not in METHODS:
+        own = name not in shipped_encodings("valves") and (folder / name).suffix
+        entry = encoding_file(folder / name if own else name)
+        add_ons = [each for each in used if each.parent != shipped]
+        # An add-on beside the encoding takes the place of the shipped one.
+        beside = (entry.parent / each.relative_to(shipped) for each in add_ons)
+        used = [entry, *add_ons, *(each for each in beside if each.is_file())]
+        if entry.parent != shipped:
+            files["encoding"] = portable(entry)
+            del options["encoding"]
+    layers = [sorted((str(v.link), str(v.node)) for v in options.get(key) or ()) for key in _LAYERS]
+    per_pipe = full.valves_per_pipe or network.valves_per_pipe
+    input_hash = digest(network_hash, full.objective, per_pipe, layers, sources.add(rules))
+    return Job("valves", network, options, files, sources, input_hash, sources.add(used))
+
+
+def _scenario(instance: Instance) -> tuple[Any, str]:
+    from pyasp.response.scenario_file import read_scenario
+
+    assert not isinstance(instance.source, Mapping)
+    scenario = read_scenario(instance.source)
+    return scenario, digest(*(path.read_bytes() for path in scenario.inputs))
+
+
+def _response_job(scenario: Any, scenario_hash: str, given: Settings, folder: Path) -> Job:
+    from pyasp.response.planner import encoding_files
+
+    options = {key: value for key, value in given.items() if key not in ("rules", "encodings")}
+    ResponseOptions(**options)
+    rules = [folder / each for each in given.get("rules", ())]
+    used = encoding_files(folder / each for each in given.get("encodings", ()))
+    own = [path for _, path in sorted(used.items()) if path.parent != ENCODINGS / "response"]
+    sources = _shipped_sources()
+    input_hash = digest(scenario_hash, sources.add(rules))
+    encodings_hash = sources.add(path for _, path in sorted(used.items()))
+    files = {"rules": [portable(each) for each in rules], "encodings": [portable(each) for each in own]}
+    return Job("response", scenario, options, files, sources, input_hash, encodings_hash)
+
+
+def _shipped_sources() -> Sources:
+    sources = Sources()
+    sources.add(ENCODINGS.rglob("*.lp"))
+    return sources

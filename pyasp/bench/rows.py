@@ -1,0 +1,67 @@
+"""The saved outcome of a run, and of a whole campaign."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Kind = Literal["valves", "response"]
+Status = Literal["done", "infeasible", "timeout", "memory", "refused", "crashed", "wrong"]
+FAILURES = ("memory", "refused", "crashed", "wrong")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """One run. `results` has an entry for each budget that got a placement, or one for a schedule."""
+
+    key: str
+    instance: str
+    configuration: str
+    seed: int
+    budgets: list[int] | None
+    settings: Mapping[str, Any]
+    memory_limit_mb: float | None
+    input_hash: str
+    encodings_hash: str
+
+    status: Status = "crashed"
+    message: str = ""
+    seconds: float = 0.0
+    peak_mb: float = 0.0
+    results: list[dict[str, Any]] = field(default_factory=list)
+    finished: str = ""
+    machine: Mapping[str, Any] = field(default_factory=dict)
+    versions: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def span(self) -> str:
+        """The budgets as `7` or `5..9`; empty for a whole front or a response."""
+        return "..".join(map(str, sorted({self.budgets[0], self.budgets[-1]}))) if self.budgets else ""
+
+    @property
+    def label(self) -> str:
+        valves = f", {self.span} valves" if self.budgets else ""
+        return f"{self.configuration} on {self.instance}{valves}, seed {self.seed}"
+
+    @property
+    def cause(self) -> str:
+        """The message on one line. Of a traceback, that is its last."""
+        lines = self.message.strip().splitlines()
+        return " ".join(lines[-1:] if self.status == "crashed" else lines)
+
+    @property
+    def proved(self) -> bool:
+        """Whether a valve run settled every one of its budgets."""
+        optimal = self.status == "done" and all(result["status"] == "optimal" for result in self.results)
+        return (optimal and not self.message) or self.status == "infeasible"
+
+
+@dataclass(frozen=True)
+class CampaignResult:
+    """The finished runs of a campaign, in its order. Any of `contradictions` makes the campaign fail."""
+
+    name: str
+    kind: Kind
+    configurations: tuple[str, ...]
+    planned: int
+    rows: tuple[Row, ...]
+    contradictions: tuple[str, ...]

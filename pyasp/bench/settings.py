@@ -1,0 +1,69 @@
+"""The values of a campaign file, checked against the types of the fields that they set."""
+
+import os
+import re
+import types
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, Union, get_args, get_origin
+
+from pyasp.errors import InputError, suggestion
+from pyasp.network.text import check_keys, shown
+
+MOST_RUNS = 1_000_000
+_WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
+
+
+def _forms(hint: Any) -> list[Any]:
+    """The TOML values that a type takes: scalar types, literal words, and `list` for a list of texts."""
+    origin = get_origin(hint) or hint
+    if origin in (Union, types.UnionType):
+        return [form for each in get_args(hint) for form in _forms(each)]
+    if origin is Literal:
+        return list(get_args(hint))
+    if origin in (Sequence, tuple):
+        return [list] if str in _forms(get_args(hint)[0]) else []
+    if isinstance(origin, type) and issubclass(origin, os.PathLike):
+        return [str]
+    return [origin] if origin in _WORDS else []
+
+
+def typed(value: Any, hint: Any, where: str) -> Any:
+    """The value, if it fits the type. One text may stand for a list of one."""
+    forms = _forms(hint)
+    if type(value) in forms and not isinstance(value, list):
+        return value
+    if type(value) is int and float in forms:
+        return float(value)
+    if isinstance(value, str) and value in forms:
+        return value
+    items = [value] if isinstance(value, str) else value
+    if list in forms and isinstance(items, list) and all(isinstance(item, str) for item in items):
+        return items
+    words = [form for form in forms if isinstance(form, str)]
+    kinds = [_WORDS.get(form, "a list of texts") for form in forms if form not in words]
+    expected = " or ".join([*map(repr, words), *dict.fromkeys(kinds)])
+    raise InputError(f"{where}: expected {expected}, found {shown(value)}{suggestion(str(value), words)}")
+
+
+def typed_table(table: Any, hints: Mapping[str, Any], where: str) -> dict[str, Any]:
+    check_keys(table, hints, where)
+    return {key: typed(value, hints[key], f"{where}: {key}") for key, value in table.items()}
+
+
+def whole_numbers(value: Any, where: str) -> tuple[int, ...]:
+    """`7`, `"5..9"`, `"5,7..9"` or a list of those, sorted and without repeats."""
+    numbers: set[int] = set()
+    for item in value if isinstance(value, list) else [value]:
+        for part in str(item).split(","):
+            match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:\.\.\s*([0-9]{1,9})\s*)?", part)
+            span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
+            if not span:
+                raise InputError(
+                    f'{where}: expected a number such as 7 or a range "5..9", found {shown(item)}'
+                )
+            if len(numbers) + len(span) > MOST_RUNS:
+                raise InputError(f"{where}: more than {MOST_RUNS:,} values")
+            numbers.update(span)
+    if not numbers:
+        raise InputError(f"{where}: the list is empty")
+    return tuple(sorted(numbers))
