@@ -29,11 +29,7 @@ def checked(network: Network, *, hydraulic: bool = False) -> Network:
     if network.checked:
         return network
     where = network.path or network.name
-    limits.check_size(where, len(network.nodes), len(network.links))
-    try:
-        network = _well_formed(network)
-    except _FaultError as fault:
-        raise InputError(f"{where}: {fault}") from None
+    network = well_formed(network)
     if not any(node.source for node in network.nodes):
         raise InputError(f"{where}: the network has no source ({_HOW_TO_SUPPLY})")
     if not network.links:
@@ -52,11 +48,21 @@ def checked(network: Network, *, hydraulic: bool = False) -> Network:
     return network
 
 
+def well_formed(network: Network) -> Network:
+    """Check each id, number and link end by itself, and give it its plain Python type."""
+    where = network.path or network.name
+    limits.check_size(where, len(network.nodes), len(network.links))
+    try:
+        return _typed(network)
+    except _FaultError as fault:
+        raise InputError(f"{where}: {fault}") from None
+
+
 def _has_demand(network: Network) -> bool:
     return any(node.demand for node in network.nodes) or any(link.demand for link in network.links)
 
 
-def _well_formed(network: Network) -> Network:
+def _typed(network: Network) -> Network:
     nodes: dict[str, Node] = {}
     for node in network.nodes:
         try:

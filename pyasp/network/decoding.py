@@ -40,6 +40,7 @@ _CODE_PAGES = (
     "latin-1",
 )
 _SAMPLE_BYTES = 4096
+_STRAY = re.compile("[\udc80-\udcff]")
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Decoded:
     def doubt(self) -> str:
         """What to tell a user whose ids rest on the guess."""
         return (
-            f"the file is not UTF-8, and was read as {self.codec}; if ids look wrong, "
+            f"the file is not valid UTF-8, and was read as {self.codec}; if ids look wrong, "
             f"save it as UTF-8 or name its code page in {CODE_PAGE_VARIABLE}"
         )
 
@@ -124,6 +125,11 @@ def _legacy_readings(path: Path, data: bytes) -> Iterator[Decoded]:
     if named := os.environ.get(CODE_PAGE_VARIABLE):
         yield Decoded(_tidy(path, _decode_as(path, data, named)), named)
         return
+    # A UTF-8 file to which an old editor added a few bytes of its own.
+    mostly = data.decode("utf-8", errors="surrogateescape")
+    if 2 * len(_STRAY.findall(mostly)) <= len(re.findall(r"[^\0-\x7f]", mostly)):
+        mended = _STRAY.sub(lambda stray: chr(ord(stray[0]) & 0xFF), mostly)
+        yield Decoded(_tidy(path, mended), guessed=True)
     for codec in dict.fromkeys([*_likely_code_pages(data), *_CODE_PAGES]):
         with contextlib.suppress(UnicodeDecodeError):
             yield Decoded(_tidy(path, data.decode(codec)), codec, guessed=True)

@@ -1,5 +1,6 @@
 """Networks as ASP facts: the ASP Competition's, the thesis's, and those that `asphydro facts` prints."""
 
+import types
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
@@ -19,7 +20,9 @@ _Value = TypeVar("_Value")
 
 
 def _predicate(name: str, **fields: type) -> type[Predicate]:
-    return type(Predicate)(name.title(), (Predicate,), {"__annotations__": fields}, name=name)
+    return types.new_class(
+        name, (Predicate,), {"name": name}, lambda body: body.update(__annotations__=fields)
+    )
 
 
 # People write ids as numbers, constants or strings, so an id is any term.

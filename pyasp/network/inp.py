@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pyasp.errors import InputError
-from pyasp.network import limits
+from pyasp.network.checks import well_formed
+from pyasp.network.model import Link, Network, Node
 
 NODE_SECTIONS = ("[JUNCTIONS]", "[RESERVOIRS]", "[TANKS]")
 LINK_SECTIONS = ("[PIPES]", "[PUMPS]", "[VALVES]")
@@ -17,6 +18,7 @@ LINK_SECTIONS = ("[PIPES]", "[PUMPS]", "[VALVES]")
 # EPANET parts items at spaces and tabs only, and double quotes hold an item together.
 _ITEM = re.compile(r'"([^"]*)"?|([^ \t]+)')
 _HEADING = re.compile(r"\[[^\]]*\]?")
+_WNTR_LINK = ("name", "start_node_name", "end_node_name")
 
 
 class Line(NamedTuple):
@@ -96,8 +98,17 @@ def inp_of_model(model: Any) -> Inp:
 
 
 def inp_of_wntr_json(document: dict[str, Any], path: Path) -> Inp:
-    parts = (document.get("nodes"), document.get("links"))
-    limits.check_size(path, *(len(each) if isinstance(each, list) else 0 for each in parts))
+    try:
+        nodes = tuple(Node(node["name"]) for node in document["nodes"])
+        links = tuple(Link(*map(link.__getitem__, _WNTR_LINK)) for link in document["links"])
+    except KeyError as error:
+        raise InputError(f"{path}: a wntr model lacks the key {error}") from None
+    except (TypeError, AttributeError):
+        raise InputError(
+            f"{path}: the 'nodes' and 'links' of a wntr model must be lists of objects"
+        ) from None
+    # wntr would silently keep the last of two links with one name.
+    well_formed(Network(path.stem, nodes, links, path=path))
     from wntr.network import from_dict
 
     with warnings.catch_warnings():

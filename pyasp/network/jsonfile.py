@@ -13,7 +13,7 @@ from pyasp.network.text import check_keys, listed, shown
 
 FORMAT = "asphydro-network/1"
 
-# Each key with its default. A key that is null has its default too.
+# Each key with its default.
 _REQUIRED = object()
 _TOP = {
     "format": FORMAT,
@@ -49,8 +49,6 @@ class _Table:
         if not isinstance(item, dict) or tuple(item) not in self._passed:
             check_keys(item, self._allowed(item), f"{where}{_entry(item, number)}", self._required)
             self._passed.add(tuple(item))
-        if None in item.values():
-            item = {key: value for key, value in item.items() if value is not None or key in self._required}
         return self._defaults | item
 
     def _allowed(self, item: Any) -> Collection[str]:
@@ -94,7 +92,7 @@ def network_of_json(document: Any, path: Path) -> Network:
         links=tuple(links),
         valves=top["valves"],
         valves_per_pipe=top["valves_per_pipe"],
-        unit=str(top["unit"]),
+        unit=str(top["unit"] or ""),
         path=path,
         warnings=(f"ignored the unknown {listed('key', foreign)}",) if foreign else (),
     )

@@ -43,6 +43,7 @@ def read_layer(layer: LayerSource, network: Network, *, whole_links: bool = Fals
     With `whole_links`, as in a list of forbidden places, a row without a node means both ends of its link.
     """
     required = ("link",) if whole_links else ("link", "node")
+    rows: _Rows
     if not isinstance(layer, str | os.PathLike):
         rows = _frame_rows(layer, required) if hasattr(layer, "itertuples") else _item_rows(layer, "layer")
         return _Matcher(network, "layer", whole_links).layer(rows)

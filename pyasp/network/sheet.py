@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
+from itertools import islice
 
 from pyasp.errors import InputError
 
@@ -44,18 +45,19 @@ def csv_rows(text: str, where: object, required: Collection[str]) -> Iterator[tu
         names = " and ".join(map(repr, required))
         raise InputError(f"{where}: no header row names the column{'s' * (len(required) > 1)} {names}")
     _, first, delimiter, columns = min(found, key=lambda header: header[0])
-    number = 0
+    lines = io.StringIO(text)
+    number = len(list(islice(_reader(lines, delimiter), first)))
     try:
-        for number, row in enumerate(_reader(text, delimiter), 1):
-            cells = {name: row[index] if index < len(row) else "" for name, index in columns.items()}
-            if number > first:
-                yield f"row {number}", cells
+        # Read loosely, a stray quote would swallow the rows below it.
+        for row in _reader(lines, delimiter, strict=True):
+            number += 1
+            yield f"row {number}", {name: "".join(row[index : index + 1]) for name, index in columns.items()}
     except csv.Error as error:
         raise InputError(f"{where}: row {number + 1}: not valid CSV: {error}") from None
 
 
-def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter == " ")
+def _reader(lines: io.StringIO, delimiter: str, *, strict: bool = False) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter == " ", strict=strict)
 
 
 def _header(
@@ -65,7 +67,7 @@ def _header(
     best: dict[str, int] = {}
     first = 0
     try:
-        for number, row in zip(range(1, _HEADER_WITHIN + 1), _reader(text, delimiter), strict=False):
+        for number, row in enumerate(islice(_reader(io.StringIO(text), delimiter), _HEADER_WITHIN), 1):
             columns = columns_of(row, where) if delimiter != " " or len(row) <= len(_COLUMNS) else {}
             if len(columns) > len(best) and all(name in columns for name in required):
                 best, first = columns, number
