@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from pyasp.cli import asp, bench, console, inspection, valves
+from pyasp.cli import asp, bench, console, inspection, response, valves
 from pyasp.errors import AsphydroError, InputError
 
 app = typer.Typer(
@@ -20,6 +20,8 @@ app.command()(inspection.evaluate)
 app.command()(inspection.info)
 app.command()(asp.facts)
 app.command()(asp.encodings)
+app.command()(response.scenario)
+app.command()(response.respond)
 app.command()(bench.bench)
 
 

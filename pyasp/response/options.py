@@ -76,3 +76,26 @@ class ResponseOptions:
             value = getattr(self, name)
             paths = [value] if isinstance(value, str | Path) else value
             object.__setattr__(self, name, tuple(Path(path) for path in paths))
+
+
+@dataclass(frozen=True, kw_only=True)
+class DraftOptions:
+    """How to draft a scenario. Most settings are the scenario keys of the same name."""
+
+    sensors: tuple[str, ...] = ()  # nodes; the alarm goes off when the contaminant reaches the first
+    alarm_min: int | None = None  # by default from the sensors, or else 45 minutes into the injection
+    devices: int | None = None  # by default as many as help, up to 12
+    teams: int = 3
+    depot: str | None = None  # by default the middle of the network
+    start_min: int = 120
+    duration_min: int = 30
+    mass_g_min: float | None = None  # by default 50, or what it takes to reach 100 times the threshold
+    horizon_min: int = 720
+    step_min: int = 5
+    threshold_mg_l: float = 0.3
+    required_pressure_m: float = 10.0
+    max_pause_min: int = 5
+    speed_kmh: float = 20.0
+    operate_min: int = 4
+    flow_l_s: float = 15.0
+    jobs: int | None = None

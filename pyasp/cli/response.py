@@ -1,0 +1,180 @@
+"""`asphydro scenario` and `asphydro respond`."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from pyasp.cli import console, outputs
+from pyasp.report.text import counted, json_text
+from pyasp.response.options import METHODS, SPEEDS, DraftOptions, ResponseOptions
+
+if TYPE_CHECKING:
+    from pyasp.response.result import ResponseProgress
+
+_DRAFT = DraftOptions()
+_SEARCH = ResponseOptions()
+_Jobs = Annotated[int | None, Option(metavar="N", help="Worker processes. Default: all cores.")]
+
+
+def scenario(
+    network: Annotated[str, Argument(metavar="NETWORK", help="An EPANET file, or a name such as Net3.")],
+    inject: Annotated[
+        list[str], Option(metavar="NODE", help="Where the contaminant enters. Repeat for more events.")
+    ],
+    sensor: Annotated[
+        list[str] | None,
+        Option(metavar="NODE", help="A sensor; the first to detect sets the alarm. Repeatable."),
+    ] = None,
+    alarm: Annotated[
+        int | None, Option(metavar="MIN", help="When teams leave. Default: by sensors, or 45 after --start.")
+    ] = None,
+    devices: Annotated[int | None, Option(metavar="N", help="Default: as many as help, up to 12.")] = None,
+    teams: Annotated[int, Option(metavar="N", help="Teams that operate the devices.")] = _DRAFT.teams,
+    depot: Annotated[str | None, Option(metavar="NODE", help="Default: the middle of the network.")] = None,
+    start: Annotated[int, Option(metavar="MIN", help="When the injection starts.")] = _DRAFT.start_min,
+    duration: Annotated[int, Option(metavar="MIN", help="How long it lasts.")] = _DRAFT.duration_min,
+    mass: Annotated[
+        float | None, Option(metavar="G/MIN", help="Default: 50, or enough for 100 times the threshold.")
+    ] = None,
+    horizon: Annotated[int, Option(metavar="MIN", help="Simulated time.")] = _DRAFT.horizon_min,
+    step: Annotated[int, Option(metavar="MIN", help="Hydraulic and sampling step.")] = _DRAFT.step_min,
+    threshold: Annotated[
+        float, Option(metavar="MG/L", help="Contaminated above this.")
+    ] = _DRAFT.threshold_mg_l,
+    required_pressure: Annotated[
+        float, Option(metavar="M", help="Demand is fully met from this pressure.")
+    ] = _DRAFT.required_pressure_m,
+    max_pause: Annotated[int, Option(metavar="MIN", help="Longest wait at a device.")] = _DRAFT.max_pause_min,
+    speed_kmh: Annotated[float, Option(metavar="KM/H", help="Speed along the pipes.")] = _DRAFT.speed_kmh,
+    operate: Annotated[int, Option(metavar="MIN", help="Time to operate a device.")] = _DRAFT.operate_min,
+    hydrant_flow: Annotated[float, Option(metavar="L/S", help="What a hydrant draws.")] = _DRAFT.flow_l_s,
+    jobs: _Jobs = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE.toml", help="Default: standard output.")
+    ] = None,
+) -> None:
+    """Draft a contamination scenario, and choose its devices by simulation."""
+    from pyasp.network.locate import locate
+    from pyasp.response.drafting import draft_scenario
+    from pyasp.response.scenario_file import scenario_text
+
+    files = [output] if output else []
+    outputs.check(files, [".toml"], [locate(network)])
+    options = DraftOptions(
+        sensors=tuple(sensor or ()),
+        alarm_min=alarm,
+        devices=devices,
+        teams=teams,
+        depot=depot,
+        start_min=start,
+        duration_min=duration,
+        mass_g_min=mass,
+        horizon_min=horizon,
+        step_min=step,
+        threshold_mg_l=threshold,
+        required_pressure_m=required_pressure,
+        max_pause_min=max_pause,
+        speed_kmh=speed_kmh,
+        operate_min=operate,
+        flow_l_s=hydrant_flow,
+        jobs=jobs,
+    )
+    with console.progress_line() as update:
+        update("following the contaminant")
+        drafted = draft_scenario(
+            network, inject, options, lambda chosen: update(f"choosing device {chosen + 1}")
+        )
+    console.warn(drafted.network.warnings)
+    if output:
+        summary = f"{counted(len(drafted.devices), 'device')}; the alarm is at minute {drafted.alarm_min}."
+        outputs.deliver(summary, files, lambda _: scenario_text(drafted, output.parent))
+    else:
+        console.show(scenario_text(drafted).rstrip(), data=True)
+
+
+def _progress_text(state: "ResponseProgress") -> str:
+    best = "no schedule yet" if state.volume_l is None else f"best {state.volume_l:,.0f} L"
+    return f"{state.seconds:.0f} s | {state.simulations}/{state.budget} simulations | {best} | Ctrl-C keeps the best"
+
+
+def respond(
+    scenario: Annotated[str, Argument(metavar="SCENARIO", help="A scenario file, or the shipped net3.")],
+    method: Annotated[str, Option(metavar="NAME", help=f"{', '.join(METHODS)}.")] = _SEARCH.method,
+    budget: Annotated[int, Option(metavar="SIMULATIONS", help="New simulations to spend.")] = _SEARCH.budget,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same schedule.")] = _SEARCH.seed,
+    jobs: _Jobs = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Stop early, with the best so far.")
+    ] = None,
+    speed: Annotated[str, Option(metavar="|".join(SPEEDS), help="Constant forbids pauses.")] = _SEARCH.speed,
+    schedule: Annotated[
+        Path | None, Option(metavar="FILE", help="Score this schedule (JSON or CSV) instead of searching.")
+    ] = None,
+    encoding: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="FILE.lp|DIR",
+            help="Replace the encoding of the same name, or else routes.lp. Repeatable.",
+        ),
+    ] = None,
+    rules: Annotated[
+        list[Path] | None,
+        Option("--with", metavar="FILE.lp", help="Extra rules that every method obeys. Repeatable."),
+    ] = None,
+    population: Annotated[int, Option(metavar="N", help="Size of a population.")] = _SEARCH.population,
+    solver_share: Annotated[
+        float, Option(metavar="0..1", help="Hybrid: share of crossovers inside the solver.")
+    ] = _SEARCH.solver_share,
+    gap: Annotated[int, Option(metavar="MIN", help="Tolerance of the solver crossover.")] = _SEARCH.gap,
+    ga_runs: Annotated[
+        int, Option(metavar="N", help="Relinking: hybrid runs that come first.")
+    ] = _SEARCH.ga_runs,
+    min_hamming: Annotated[
+        int, Option(metavar="N", help="Relinking: devices in which a reference differs from the best.")
+    ] = _SEARCH.min_hamming,
+    min_distance: Annotated[
+        float, Option(metavar="MIN", help="Relinking: its Euclidean distance from the best.")
+    ] = _SEARCH.min_distance,
+    max_excess: Annotated[
+        float, Option(metavar="SHARE", help="Relinking: how much worse than the best it may be.")
+    ] = _SEARCH.max_excess,
+    as_json: outputs.JsonFlag = False,
+    output: Annotated[
+        list[Path] | None,
+        Option("--output", "-o", metavar="FILE", help="Also write .json, .csv, .inp or .html. Repeatable."),
+    ] = None,
+) -> None:
+    """Schedule the teams that open hydrants and shut pipes after a contamination."""
+    options = ResponseOptions(
+        method=method,
+        budget=budget,
+        seed=seed,
+        jobs=jobs,
+        time_limit=time_limit,
+        speed=speed,
+        encodings=tuple(encoding or ()),
+        rules=tuple(rules or ()),
+        population=population,
+        solver_share=solver_share,
+        gap=gap,
+        ga_runs=ga_runs,
+        min_hamming=min_hamming,
+        min_distance=min_distance,
+        max_excess=max_excess,
+    )
+    from pyasp.report.response import EXTENSIONS, render, summary
+    from pyasp.response import solve
+    from pyasp.response.scenario_file import read_scenario
+
+    case = read_scenario(scenario)
+    outputs.check(output or [], EXTENSIONS, [*case.inputs, schedule, *options.encodings, *options.rules])
+    if schedule:
+        response = solve.score_schedule(case, schedule, options)
+    else:
+        with console.progress_line() as update:
+            response = solve.respond(case, options, lambda state: update(_progress_text(state)))
+    console.warn(response.warnings)
+    text = json_text(response.to_json()) if as_json else summary(response)
+    outputs.deliver(text, output or [], partial(render, response))
