@@ -1,6 +1,7 @@
 """The `asphydro-network/1` format."""
 
 import json
+import os
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -124,5 +125,6 @@ def _members(defaults: dict[str, Any], values: tuple[Any, ...], always: str = ""
     return json.dumps(given, ensure_ascii=False)[1:-1]
 
 
-def write_network(network: Network, path: Path) -> None:
-    write_atomic(path, network_json(network))
+def write_network(network: Network, path: str | os.PathLike[str]) -> None:
+    """Save a network as `asphydro-network/1` JSON."""
+    write_atomic(Path(path), network_json(network))

@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
@@ -24,11 +24,11 @@ def guard(text: str) -> str:
     return f"'{text}" if formula and not _NUMBER.fullmatch(text) else text
 
 
-def columns_of(header: Sequence[object], where: object) -> dict[str, int]:
-    """The position of the `link`, `node` and `existing` columns, for those that the header has."""
+def columns_of(header: Sequence[object], where: object, wanted: Iterable[str] = ()) -> dict[str, int]:
+    """The position of the `wanted` columns and of those of a valve layer, as far as the header has them."""
     words = [re.sub(r"[\W_]+", "", str(cell)).casefold() for cell in header]
     columns = {}
-    for column, names in _COLUMNS.items():
+    for column, names in ({name: (name,) for name in wanted} | _COLUMNS).items():
         for spelling in (name + ending for name in names for ending in ("", "id", "name", "s")):
             if words.count(spelling) > 1 and len(set(words)) > 1:
                 raise InputError(f"{where}: two columns are named {spelling!r}")
@@ -68,7 +68,9 @@ def _header(
     first = 0
     try:
         for number, row in enumerate(islice(_reader(io.StringIO(text), delimiter), _HEADER_WITHIN), 1):
-            columns = columns_of(row, where) if delimiter != " " or len(row) <= len(_COLUMNS) else {}
+            columns = (
+                columns_of(row, where, required) if delimiter != " " or len(row) <= len(_COLUMNS) else {}
+            )
             if len(columns) > len(best) and all(name in columns for name in required):
                 best, first = columns, number
     except csv.Error:
