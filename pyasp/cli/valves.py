@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from pyasp.valves.result import Placement, Progress
 
 _DEFAULT = ValveOptions()
-_DEFAULT_SECONDS = 60.0
 # Python's start before the command runs, and its exit after.
 _OVERHEAD_SECONDS = 0.3
 
@@ -37,12 +36,9 @@ def _progress_text(state: "Progress") -> str:
     return " | ".join([*parts, "Ctrl-C keeps the best"])
 
 
-def _search_seconds(limit: float | None, work_limit: float | None, spent: float) -> float | None:
+def _search_seconds(limit: float | None, spent: float) -> float | None:
     """What is left for the search when `spent` goes to all else. It always gets a tenth of the limit."""
-    if limit is None and work_limit is not None:
-        return None
-    limit = _DEFAULT_SECONDS if limit is None else limit
-    return max(limit - spent - _OVERHEAD_SECONDS, limit / 10) if limit < math.inf else limit
+    return None if limit is None else max(limit - spent - _OVERHEAD_SECONDS, limit / 10)
 
 
 def valves(
@@ -101,12 +97,14 @@ def valves(
     from pyasp.network import read_network
     from pyasp.report import valve_files, valve_text
     from pyasp.valves.result import Front
-    from pyasp.valves.solve import place_valves, valve_front
+    from pyasp.valves.solve import DEFAULT_SECONDS, place_valves, valve_front
 
     paths, rules = output or [], rules or []
     model = read_network(network, tank_sources=tank_sources)
     outputs.check(paths, valve_files.EXTENSIONS, [model.path, existing, forbidden, Path(encoding), *rules])
     console.warn(model.warnings)
+    if time_limit is None and work_limit is None:
+        time_limit = DEFAULT_SECONDS
     writing = sum(valve_files.seconds_to_write(path.suffix.lower(), len(model.links)) for path in paths)
     options = ValveOptions(
         objective=objective,
@@ -123,7 +121,7 @@ def valves(
         milp_form=milp_form,
         warm_start=warm_start,
         clingo_options=clingo or (),
-        time_limit=_search_seconds(time_limit, work_limit, time.monotonic() - started + writing),
+        time_limit=_search_seconds(time_limit, time.monotonic() - started + writing),
         work_limit=work_limit,
         threads=threads,
         seed=seed,

@@ -18,7 +18,7 @@ def _feature(shape: str, coordinates: object, **properties: object) -> Json:
 
 def _sector_properties(graph: Graph, result: Evaluation) -> list[Json]:
     """By element."""
-    of_sector = [
+    of_sector: list[Json] = [
         {"sector": rank, "loss": each.loss, "unintended": each.unintended, "isolable": not each.sources}
         for rank, each in enumerate(result.sectors, 1)
     ]

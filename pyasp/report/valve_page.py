@@ -65,6 +65,7 @@ def _layer_data(graph: Graph, result: Evaluation) -> Json:
         "bound": placement.lower_bound if placement else None,
         "old": sorted(graph.places(valve for valve in result.valves if valve.existing)),
         "new": sorted(graph.places(words.new_valves(result))),
+        "idle": sorted(graph.places(result.idle_valves)),
         "stuck": sorted(graph.places(result.stuck_valves)),
         "sectors": [
             (link_index[str(each.links[0])], colour, each.loss, each.demand, each.unintended)

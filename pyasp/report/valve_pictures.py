@@ -1,6 +1,7 @@
 """PNG and SVG: the map of a layer, or the front of valves against loss."""
 
 import math
+import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -24,9 +25,9 @@ _SOFT = "#5a6775"
 
 def _titled(size: tuple[float, float], title: str, subtitle: str) -> tuple[Figure, Axes]:
     sheet = Figure(figsize=size, layout="constrained")
-    sheet.suptitle(printable(title), x=0.015, ha="left", weight="bold", size=13, wrap=True)
+    sheet.suptitle(textwrap.fill(printable(title), 80), x=0.015, ha="left", weight="bold", size=13)
     axes = sheet.subplots()
-    axes.set_title(printable(subtitle), loc="left", size=10, color=_SOFT, wrap=True)
+    axes.set_title(textwrap.fill(printable(subtitle), 125), loc="left", size=10, color=_SOFT)
     return sheet, axes
 
 
@@ -145,8 +146,12 @@ def _front(front: Front) -> Figure:
         proven = [(each.budget, each.value) for each in placements if each.status == "optimal"]
         _draw_marks(axes, proven, marker="o", ms=8, mfc="none", mec=colour, label="Proven optimal")
         if len(proven) < len(placements):
-            band = zip(*((each.budget, each.lower_bound, each.value) for each in placements), strict=True)
-            axes.fill_between(*band, color=colour, alpha=0.15, linewidth=0, label="Gap to the lower bound")
+            budgets, lows, highs = zip(
+                *((each.budget, each.lower_bound, each.value) for each in placements), strict=True
+            )
+            axes.fill_between(
+                budgets, lows, highs, color=colour, alpha=0.15, linewidth=0, label="Gap to the lower bound"
+            )
     if first.floor:
         axes.axhline(first.floor, color=_SOFT, linestyle="--", linewidth=1, label="Floor of the worst case")
     axes.set(xlabel="New valves" if first.before else "Valves", ylabel=words.with_unit("Demand lost", unit))

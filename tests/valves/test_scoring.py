@@ -11,11 +11,7 @@ from pyasp.valves.evaluation import assess
 from pyasp.valves.graph import Graph
 from pyasp.valves.scoring import element_losses, idle_places, score
 from tests import oracle
-
-
-def random_places(graph, rng):
-    density = rng.choice([0.1, 0.3, 0.6])
-    return frozenset(place for place in range(2 * graph.links) if rng.random() < density)
+from tests.samples import random_places
 
 
 def test_dominators_agree_with_networkx():
@@ -34,7 +30,7 @@ def test_losses_equal_the_definition_to_the_last_bit():
         nodes = [dataclasses.replace(n, demand=n.demand * 10.0 ** rng.randint(-6, 8)) for n in network.nodes]
         network = dataclasses.replace(network, nodes=tuple(nodes))
         graph = Graph(network)
-        places = random_places(graph, rng)
+        places = random_places(graph, seed)
         scored = score(graph, places)
         assert [scored.loss[s] for s in scored.sector_of[graph.nodes :]] == oracle.losses(network, places)
         assert scored.worst == oracle.value(network, places, "worst")
@@ -45,7 +41,7 @@ def test_losses_equal_the_definition_to_the_last_bit():
 def test_idle_valves_are_those_whose_removal_joins_nothing():
     for seed in range(60):
         graph = Graph(oracle.random_network(seed, nodes=8, extra=5))
-        places = random_places(graph, random.Random(seed))
+        places = random_places(graph, seed)
         scored = score(graph, places)
         same = {place for place in places if len(score(graph, places - {place}).loss) == len(scored.loss)}
         assert idle_places(graph, places, scored) == same

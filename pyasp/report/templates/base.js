@@ -32,8 +32,9 @@ function sortableTable(holder, columns, rows, onPick) {
     });
     const made = element("tr", { className: row === marked ? "chosen" : "" }, ...cells);
     if (!onPick) return made;
-    const onkeydown = (event) => event.key === "Enter" && onPick(row);
-    return Object.assign(made, { tabIndex: 0, onclick: () => onPick(row), onkeydown });
+    made.addEventListener("keydown", (event) => event.key === "Enter" && onPick(row));
+    made.addEventListener("click", () => onPick(row));
+    return Object.assign(made, { tabIndex: 0 });
   }
 
   function fill() {

@@ -98,11 +98,11 @@ function showLayer(stored) {
   Object.assign(byId("verdict"), { textContent: layer.verdict, className: layer.proof === "proven" ? "proven" : "" });
   byId("findings").replaceChildren(...layer.findings.map((text) => element("p", { className: "note" }, text)));
   byId("new-name").textContent = kind;
-  byId("valve-title").textContent = `${kind}s (${figure(layer.new.length)})`;
-  byId("valve-list").hidden = !layer.new.length;
   for (const key of ["new", "old", "stuck"]) byId(`key-${key}`).hidden = !layer[key].length;
   byId("ramp-top").textContent = amount(layer.worst);
-  sortableTable(byId("valves"), VALVE_COLUMNS, layer.new, zoomToValve);
+  byId("valve-lists").replaceChildren(
+    ...[["valves", `${kind}s`, layer.new], ["idle", "Valves that do nothing", layer.idle]].map(([id, title, places]) =>
+      folded(id, `${title} (${figure(places.length)})`, false, VALVE_COLUMNS, places, zoomToValve)));
   markSector = sectorTable(layer);
   markBudget(stored);
   if (byId("chart")) drawChart(byId("chart"), stored, showLayer);
@@ -163,7 +163,7 @@ byId("tools").onsubmit = (event) => {
 };
 view.canvas.onpointermove = showTip;
 view.canvas.onpointerleave = () => (byId("tip").hidden = true);
-document.onkeydown = (event) => event.key === "Escape" && showBreak(null);
+document.addEventListener("keydown", (event) => event.key === "Escape" && showBreak(null));
 
 showLayer(DATA.layers[DATA.first]);
 if (DATA.broken !== null) {
