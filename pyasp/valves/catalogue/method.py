@@ -20,7 +20,7 @@ from pyasp.valves.scoring import element_losses
 _STEPS_A_CONFLICT = 2_000
 _STEPS_A_COLUMN = 2_000
 _FEWEST_COLUMNS, _MOST_COLUMNS = 400, 100_000
-_POOL = 2_000
+_POOL_A_PART = 12
 # Bisection stops at this distance, relative to the value, from a bound that could not be decided.
 _NEAR = 0.005
 
@@ -83,7 +83,9 @@ class Catalogue:
             board.prove(parts.certain_cost - 1 if parts.possible else board.budgets[-1], bound)
             return Outcome.REFUTED
         if not (relaxation := self._relaxations.get(most_loss)):
-            known = [column for column in pool.values() if column.loss <= most_loss][-_POOL:]
+            known = [column for column in pool.values() if column.loss <= most_loss][
+                -_POOL_A_PART * parts.size :
+            ]
             relaxation = self._remember(
                 most_loss, Relaxation(parts, Pricer(self._supply, parts, most_loss), known)
             )
@@ -92,7 +94,7 @@ class Catalogue:
         # One relaxation speaks for every budget of a front.
         board.prove(parts.certain_cost + math.ceil(relaxation.bound) - 1, bound)
         spare = budget - parts.certain_cost
-        outcome = self._cover(budget, relaxation, spare - relaxation.bound, effort, lambda _: True)
+        outcome = self._cover(budget, relaxation, spare, effort, lambda _: True)
         if outcome is Outcome.REFUTED:
             board.prove(budget, bound)
         return outcome
@@ -105,7 +107,10 @@ class Catalogue:
             self.blocked.add(budget)
             return Outcome.UNKNOWN
         if not (relaxation := self._relaxations.get(budget)):
-            pricer, known = Pricer(self._supply, parts, math.inf), list(pool.values())[-_POOL:]
+            pricer, known = (
+                Pricer(self._supply, parts, math.inf),
+                list(pool.values())[-_POOL_A_PART * parts.size :],
+            )
             # At this price a part costs about 1, which keeps the tolerances of the LP meaningful.
             relaxation = Relaxation(
                 parts, pricer, known, budget - parts.certain_cost, parts.size / best.value
@@ -120,7 +125,7 @@ class Catalogue:
         outcome = self._cover(
             budget,
             relaxation,
-            to_beat - relaxation.bound,
+            to_beat,
             effort,
             lambda cover: sum(map(relaxation.cost, cover)) < to_beat,
         )
@@ -132,16 +137,15 @@ class Catalogue:
         self,
         budget: int,
         relaxation: Relaxation,
-        gap: float,
+        most_cost: float,
         effort: float,
         good: Callable[[list[Column]], bool],
     ) -> Outcome:
-        """A cover's reduced costs sum to at most the gap. Try the cheapest sectors first, then more of them."""
-        if gap < 0:
-            return Outcome.REFUTED
-        board, parts, prices = self._board, relaxation.parts, relaxation.prices
-        assert prices
-        gap += 2 * parts.size * EPSILON
+        """A cover's reduced costs sum to at most the gap between its cost and the relaxation's bound.
+
+        Try the cheapest sectors first, then better prices, then more sectors.
+        """
+        board, parts = self._board, relaxation.parts
         found: list[list[Column]] = []
 
         def wanted(cover: list[Column]) -> bool:
@@ -151,33 +155,39 @@ class Catalogue:
 
         most = _FEWEST_COLUMNS
         while board.seconds_left() > 0:
-            listing = relaxation.pricer.find(prices, gap, int(4 * effort / parts.size), most=most)
+            if most_cost < relaxation.bound:
+                return Outcome.REFUTED
+            assert relaxation.prices
+            gap = most_cost - relaxation.bound + 2 * parts.size * EPSILON
+            listing = relaxation.pricer.find(relaxation.prices, gap, int(4 * effort / parts.size), most=most)
             cover = Cover(self._files, self._options, listing, parts.size, budget - parts.certain_cost, gap)
             none_left = cover.search(wanted, effort / _STEPS_A_CONFLICT, board.seconds_left())
             board.count(budget, **cover.effort)
-            self.spent += (
-                listing.steps
-                + _STEPS_A_COLUMN * len(listing.columns)
-                + _STEPS_A_CONFLICT * cover.effort["conflicts"]
-            )
+            self.spent += listing.steps + _STEPS_A_COLUMN * len(listing.columns)
+            self.spent += _STEPS_A_CONFLICT * cover.effort["conflicts"]
             if found:
                 if board.offer(parts.placement(column.parts for column in found[0])):
                     return Outcome.IMPROVED
                 self.blocked.add(budget)
                 break
-            if listing.threshold == gap:
-                return Outcome.REFUTED if none_left and listing.finished else Outcome.UNKNOWN
+            if listing.threshold == gap and listing.finished and none_left:
+                return Outcome.REFUTED
+            if not relaxation.centred:
+                self.spent += relaxation.centre(effort, board.seconds_left())
+                continue
             most *= 4
-            if not none_left or most > min(_MOST_COLUMNS, effort / _STEPS_A_COLUMN * 2):
+            if (
+                listing.threshold == gap
+                or not none_left
+                or most > min(_MOST_COLUMNS, 2 * effort / _STEPS_A_COLUMN)
+            ):
                 break
         return Outcome.UNKNOWN
 
     def _solved(self, relaxation: Relaxation, pool: dict[tuple[int, ...], Column], effort: float) -> bool:
-        before = relaxation.steps
-        solved = relaxation.solve(effort)
-        self.spent += relaxation.steps - before
+        self.spent += relaxation.solve(effort, self._board.seconds_left())
         pool.update(relaxation.columns)
-        return solved
+        return relaxation.prices is not None
 
     def _parts_for(self, light: int) -> tuple[Parts, dict[tuple[int, ...], Column]]:
         """The parts when all but the `light` nodes of least loss are ringed, and the sectors seen on them."""

@@ -1,6 +1,7 @@
 """The linear relaxation of the cover, solved by pricing sectors in instead of listing them all."""
 
 import math
+import time
 from collections.abc import Iterable
 
 import highspy
@@ -28,7 +29,7 @@ class Relaxation:
         self.columns: dict[tuple[int, ...], Column] = {}
         self.prices: Prices | None = None
         self.bound = -math.inf
-        self.steps = 0
+        self.centred = False
         self._steps_a_root = _FIRST_STEPS
 
         size = parts.size
@@ -49,29 +50,45 @@ class Relaxation:
             return column.halves / 2
         return self._loss_price * column.loss * float(self.parts.share[list(column.parts)].sum())
 
-    def solve(self, effort: float) -> bool:
-        """Price until no sector is missing, which sets `prices` and `bound`. False if the effort ran out first."""
-        size, last = self.parts.size, self.steps + effort
-        while self.prices is None and self.steps < last:
+    def solve(self, effort: float, seconds: float) -> float:
+        """Price until no sector is missing, which sets `prices` and `bound`. Returns the effort spent."""
+        size, spent, end = self.parts.size, 0.0, time.monotonic() + seconds
+        while self.prices is None and spent < effort and time.monotonic() < end:
+            spent += _ROUND_STEPS * size
             self._highs.run()
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                return False
+                break
             duals = np.array(self._highs.getSolution().row_dual)
             valve_price = max(0.0, -duals[size]) if self._loss_price else 1.0
+            # The bound rests on these prices and on the search below, not on the LP solver's accuracy.
             prices = Prices(duals[:size], valve_price / 2, self._loss_price)
-            self.steps += _ROUND_STEPS * size
             while True:
                 found = self.pricer.find(prices, -EPSILON, self._steps_a_root, _QUOTA)
-                self.steps += found.steps
-                if found.columns or found.finished or self.steps >= last:
+                spent += found.steps
+                if found.columns or found.finished or spent >= effort:
                     break
                 self._steps_a_root *= 4
             if not found.columns and found.finished:
                 self.prices = prices
-                self.bound = prices.duals.sum() - valve_price * self._spare - size * EPSILON
-            elif found.columns and not self._add(found.columns):
-                return False  # the LP solver's own tolerance is in the way
-        return self.prices is not None
+                self.bound = float(prices.duals.sum()) - valve_price * self._spare - size * EPSILON
+            elif not self._add(found.columns):
+                break
+        return spent
+
+    def centre(self, effort: float, seconds: float) -> float:
+        """Move the prices from a corner of the optimal ones to their middle. Returns the effort spent.
+
+        At a corner, thousands of sectors that no good cover uses can tie at a reduced cost of zero. An
+        interior-point method leaves only those at zero that some optimum of the LP does use.
+        """
+        self.centred, corner = True, (self.prices, self.bound)
+        self._highs.setOptionValue("solver", "ipm")
+        self._highs.setOptionValue("run_crossover", "off")
+        self.prices = None
+        spent = self.solve(effort, seconds)
+        if self.prices is None or self.bound < corner[1] - 10 * self.parts.size * EPSILON:
+            self.prices, self.bound = corner
+        return spent
 
     def _add(self, columns: Iterable[Column]) -> int:
         new = [column for column in columns if column.parts not in self.columns]
