@@ -105,7 +105,7 @@ def valves(
     console.warn(model.warnings)
     if time_limit is None and work_limit is None:
         time_limit = DEFAULT_SECONDS
-    writing = sum(valve_files.seconds_to_write(path.suffix.lower(), len(model.links)) for path in paths)
+    writing = sum(valve_files.seconds_to_write(path.suffix.lower(), model) for path in paths)
     options = ValveOptions(
         objective=objective,
         valves_per_pipe=valves_per_pipe,

@@ -69,13 +69,20 @@ def lay_out(network: Network) -> Layout:
     return Layout(tuple(points), tuple(lines), omitted, len(points) - len(given))
 
 
-def point_along(line: Line, share: float) -> Point:
-    """The point at a share of the line's length from its start."""
+def line_until(line: Line, share: float) -> Line:
+    """The first part of a line, up to a share of its length."""
     left = share * sum(math.dist(*step) for step in pairwise(line))
-    for start, end in pairwise(line):
+    for passed, (start, end) in enumerate(pairwise(line), 1):
         length = math.dist(start, end)
         if left < length:
             part = left / length
-            return start[0] + part * (end[0] - start[0]), start[1] + part * (end[1] - start[1])
+            return (
+                *line[:passed],
+                (start[0] + part * (end[0] - start[0]), start[1] + part * (end[1] - start[1])),
+            )
         left -= length
-    return line[-1]
+    return line
+
+
+def point_along(line: Line, share: float) -> Point:
+    return line_until(line, share)[-1]

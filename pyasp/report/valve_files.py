@@ -1,5 +1,6 @@
 """A valve result as the content of a file, by extension. Each format imports only what it needs."""
 
+from pyasp.network.model import Network
 from pyasp.report.sheets import csv_text
 from pyasp.report.text import json_text
 from pyasp.valves.result import Evaluation, Front
@@ -13,12 +14,15 @@ _WRITING = {
     ".svg": (1.0, 8e-5),
     ".html": (0.15, 5e-5),
 }
+_LAYOUT = (0.4, 3e-5)
 EXTENSIONS = tuple(_WRITING)
 
 
-def seconds_to_write(extension: str, links: int) -> float:
-    start, per_link = _WRITING[extension]
-    return start + per_link * links
+def seconds_to_write(extension: str, network: Network) -> float:
+    costs = [_WRITING[extension]]
+    if extension not in (".json", ".csv") and any(node.position is None for node in network.nodes):
+        costs.append(_LAYOUT)
+    return sum(start + per_link * len(network.links) for start, per_link in costs)
 
 
 def _layer_csv(result: Evaluation) -> str:

@@ -47,7 +47,7 @@ def headline(result: Evaluation) -> str:
 def front_headline(front: Front) -> str:
     proven = sum(each.status == "optimal" for each in front.placements)
     measure = MEASURES[front.placements[0].objective]
-    return f"the least {measure} for {counted(len(front.placements), 'budget')}, {proven:,} proven"
+    return f"{counted(len(front.placements), 'budget')}, {proven:,} proven optimal for the {measure}"
 
 
 def budget_name(placement: Placement) -> str:
@@ -80,11 +80,11 @@ def floor_cause(floor_links: Sequence[object]) -> str:
     return f"a break in {'link' if len(floor_links) == 1 else 'any of the links'} {listing(floor_links)}"
 
 
-def floor_finding(result: Evaluation) -> list[str]:
+def floor_finding(result: Evaluation, opening: str = "The") -> list[str]:
     if not result.floor or result.worst > result.floor:
         return []
     return [
-        f"The worst case is at the floor: {floor_cause(result.floor_links)} cuts off "
+        f"{opening} worst case is at the floor: {floor_cause(result.floor_links)} cuts off "
         f"{amount(result.floor, result.network.unit)} wherever the valves are. No valve can help there."
     ]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from pyasp.network.model import Id, Point, Valve
-from pyasp.report.layout import Layout, point_along
+from pyasp.report.layout import Layout, Line, line_until
 from pyasp.valves.graph import Graph
 from pyasp.valves.result import Evaluation, Isolation
 
@@ -68,7 +68,12 @@ def sector_colours(graph: Graph, result: Evaluation) -> list[int]:
     return colours
 
 
+def valve_stub(layout: Layout, place: int) -> Line:
+    """The line from a node to its valve, which is drawn a fifth of the way along the link."""
+    line = layout.lines[place // 2]
+    return line_until(line[::-1] if place % 2 else line, 0.2)
+
+
 def valve_point(graph: Graph, layout: Layout, valve: Valve) -> Point:
-    """On the valve's link, a fifth of the way from its node."""
     (place,) = graph.places([valve])
-    return point_along(layout.lines[place // 2], 0.8 if place % 2 else 0.2)
+    return valve_stub(layout, place)[-1]

@@ -46,7 +46,7 @@ def _cards(result: Evaluation) -> list[tuple[str, str, str]]:
         remark = f"{percent(value / total)} of demand" if total else ""
         remark = f"before: {figure(getattr(before, measure))}" if before else remark
         cards.append((name.capitalize(), words.amount(value, unit), remark))
-    return [*cards, ("Floor", words.amount(result.floor, unit), "valves everywhere")]
+    return [*cards, ("Worst-case floor", words.amount(result.floor, unit), "valves everywhere")]
 
 
 def _layer_data(graph: Graph, result: Evaluation) -> Json:

@@ -15,19 +15,36 @@ from pyasp.report import valve_findings as words
 from pyasp.report.figures import figure_style, image_bytes
 from pyasp.report.layout import Layout, Line, lay_out, point_along
 from pyasp.report.text import counted, figure, printable
-from pyasp.report.valve_map import INKS, PALETTE, dryness, sector_colours, sector_ranks, valve_point
+from pyasp.report.valve_map import (
+    INKS,
+    NO_SECTOR,
+    PALETTE,
+    dryness,
+    sector_colours,
+    sector_ranks,
+    valve_point,
+    valve_stub,
+)
 from pyasp.valves.graph import Graph
 from pyasp.valves.result import Evaluation, Front, Placement
 
 _MOST_LABELS = 25
 _SOFT = "#5a6775"
+_MEANINGS = {
+    INKS["sector"]: "Dry: the sector",
+    INKS["unintended"]: "Dry: unintended",
+    INKS["quiet"]: "Still supplied",
+}
 
 
 def _titled(size: tuple[float, float], title: str, subtitle: str) -> tuple[Figure, Axes]:
-    sheet = Figure(figsize=size, layout="constrained")
-    sheet.suptitle(textwrap.fill(printable(title), 80), x=0.015, ha="left", weight="bold", size=13)
-    axes = sheet.subplots()
-    axes.set_title(textwrap.fill(printable(subtitle), 125), loc="left", size=10, color=_SOFT)
+    sheet = Figure(figsize=size)
+    sheet.set_layout_engine("constrained", w_pad=0.12, h_pad=0.1)
+    axes, lines = sheet.subplots(), textwrap.wrap(printable(subtitle), 120)
+    axes.set_title(
+        textwrap.fill(printable(title), 80), loc="left", weight="bold", size=13, pad=14 + 13 * len(lines)
+    )
+    axes.annotate("\n".join(lines), (0, 1), (0, 9), "axes fraction", "offset points", size=10, color=_SOFT)
     return sheet, axes
 
 
@@ -44,25 +61,27 @@ def _draw_marks(axes: Axes, points: Sequence[Point], **style: Any) -> None:
 
 
 def _draw_links(axes: Axes, graph: Graph, layout: Layout, result: Evaluation, width: float) -> None:
-    ranks = sector_ranks(graph, result)[graph.nodes :]
-    groups: dict[tuple[str, str], list[Line]] = defaultdict(list)
     if result.isolation:
         dry = dryness(graph, result.isolation)
-        names = {"sector": "Dry: the sector", "unintended": "Dry: unintended", "quiet": "Still supplied"}
-        for element, line in enumerate(layout.lines, graph.nodes):
-            kind = dry.get(element, "quiet")
-            groups[INKS[kind], names[kind]].append(line)
+        inks = [INKS[dry.get(element, "quiet")] for element in range(graph.elements)]
     else:
-        colours = sector_colours(graph, result)
-        for rank, line in zip(ranks, layout.lines, strict=True):
-            groups[PALETTE[colours[rank]], ""].append(line)
-        worst = [line for rank, line in zip(ranks, layout.lines, strict=True) if rank == 0]
-        _draw_lines(axes, worst, color="#ffd9d6", linewidth=4 * width + 2, label="Sector with the worst loss")
+        ranks, colours = sector_ranks(graph, result), sector_colours(graph, result)
+        inks = [INKS["quiet"] if rank == NO_SECTOR else PALETTE[colours[rank]] for rank in ranks]
+        worst = [line for rank, line in zip(ranks[graph.nodes :], layout.lines, strict=True) if rank == 0]
+        _draw_lines(axes, worst, color="#ffd9d6", linewidth=3 * width + 2, label="Sector with the worst loss")
     _draw_lines(
         axes, layout.omitted, color=INKS["quiet"], linewidth=width / 2, linestyle=":", label="Left out"
     )
-    for (colour, label), lines in groups.items():
-        _draw_lines(axes, lines, color=colour, linewidth=width, label=label)
+    links: dict[str, list[Line]] = defaultdict(list)
+    stubs: dict[str, list[Line]] = defaultdict(list)
+    for ink, line in zip(inks[graph.nodes :], layout.lines, strict=True):
+        links[ink].append(line)
+    for place in sorted(graph.places(result.valves)):
+        stubs[inks[graph.node_at[place]]].append(valve_stub(layout, place))
+    for ink, lines in links.items():
+        _draw_lines(axes, lines, color=ink, linewidth=width, label=_MEANINGS.get(ink, ""))
+    for ink, lines in stubs.items():
+        _draw_lines(axes, lines, color=ink, linewidth=width)
 
 
 def _draw_valves(axes: Axes, graph: Graph, layout: Layout, result: Evaluation) -> None:

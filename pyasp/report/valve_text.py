@@ -134,12 +134,16 @@ def _front_text(front: Front) -> str:
             layers, words.savings(layers, "worst"), words.savings(layers, "expected"), strict=True
         )
     ]
-    at_floor = [each for each in front.placements if words.floor_finding(each)][:1]
+    at_floor = [
+        finding
+        for each in front.placements
+        for finding in words.floor_finding(each, f"From {words.budget_name(each)} on, the")
+    ]
     return _blocks(
         f"{first.network.name}: {words.front_headline(front)}",
         table(header, rows, ">>>>>><"),
         _paragraphs(
-            *(f"From {words.budget_name(each)} on: {words.floor_finding(each)[0]}" for each in at_floor),
+            *at_floor[:1],
             "For the valves themselves, give --valves N, --json or --output FILE.html.",
         ),
     )

@@ -172,6 +172,14 @@ function drawMap(context, view) {
     context.lineWidth = width + dry(link);
     strokeLine(context, view, LINES[link]);
   }
+  // The stub between a node and its valve is on the node's side.
+  for (const place of close ? links.flatMap((link) => [2 * link, 2 * link + 1]) : []) {
+    if (!state.layer.valves.has(place)) continue;
+    Object.assign(context, { strokeStyle: colourOf(NET.nodeAt[place]), lineWidth: width + dry(place >> 1) }).beginPath();
+    context.moveTo(...nodeSpot(view, NET.nodeAt[place]));
+    context.lineTo(...valveSpot(view, place).slice(0, 2));
+    context.stroke();
+  }
   for (const link of close ? links.filter((each) => ONE_WAY.has(each)) : []) {
     mark(context, "arrow", middleOf(view, link), width + 4, colourOf(NODES + link));
   }

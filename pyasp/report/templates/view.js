@@ -34,7 +34,7 @@ class MapView {
   }
 
   scaleFor([left, bottom, right, top]) {
-    const room = (pixels) => Math.max(pixels - 110, pixels / 2);
+    const room = (pixels) => Math.max(pixels - 140, pixels / 2);
     const scale = Math.min(room(this.width) / (right - left), room(this.height) / (top - bottom));
     return Number.isFinite(scale) ? scale : this.scale ?? 1;
   }
