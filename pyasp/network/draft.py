@@ -19,6 +19,11 @@ _MAX_ITEM = 120
 _FREE_TEXT = ("[TITLE]", "[LABELS]", "[BACKDROP]")
 # Settings that name another file, or that would break the report into pages.
 _DROPPED = {"[OPTIONS]": ("HYDR",), "[REPORT]": ("FILE", "PAGE")}
+# EPANET crashes on a line of this many items that ends in such a keyword, without its value.
+# Given a bad one, it reports an error.
+_UNFINISHED = {"[RULES]": (1, ("PRIO",)), "[SOURCES]": (2, ("CONC", "MASS", "SETP", "FLOW"))}
+# EPANET ignores what follows the seconds of a time, but stores it past the end of an array.
+_FOURTH_PART = re.compile(r"(\d+:\d+:\d+)(:\d+)+")
 _NEEDED = (*NODE_SECTIONS, *LINK_SECTIONS, "[DEMANDS]", "[PATTERNS]", "[STATUS]")
 _NEEDED_OPTIONS = ("units", "pattern", "demand multiplier")
 _SWITCHING = ("[CONTROLS]", "[RULES]")
@@ -57,7 +62,8 @@ def _meant(heading: str) -> str:
 class Draft:
     def __init__(self, inp: Inp) -> None:
         self.inp = inp
-        self.warnings: list[str] = []
+        self._notes: list[str] = []
+        self._skipped: list[Fault] = []
         # The items of the controls and rules that were skipped, with the fault that removed them.
         self.skipped_switches: dict[str, Fault] = {}
         self._aliases: dict[str, str] = {}
@@ -74,7 +80,9 @@ class Draft:
         if line.is_heading:
             return True
         if line.section == "[PATTERNS]" and len(line.items) > _MAX_ITEMS:
-            self.warnings.append(f"line {line.number}: EPANET reads only {_MAX_ITEMS - 1} multipliers a line")
+            self._notes.append(f"line {line.number}: EPANET reads only {_MAX_ITEMS - 1} multipliers a line")
+        if line.section in LINK_SECTIONS and len(line.items) < 3:
+            self._notes.append(f"line {line.number}: EPANET ignores this link, which lacks its two nodes")
         dropped = _DROPPED.get(line.section)
         return line.section not in _FREE_TEXT and not (dropped and line.items[0].upper().startswith(dropped))
 
@@ -84,6 +92,11 @@ class Draft:
 
     def _safe_line(self, line: Line) -> str:
         text = " ".join(line.items)
+        count, keywords = _UNFINISHED.get(line.section, (0, ()))
+        if len(line.items) == count and line.items[-1].upper().startswith(keywords):
+            return self._safe_line(line._replace(items=[*line.items, "(missing)"]))
+        if line.section == "[TIMES]" and (cut := _FOURTH_PART.sub(r"\1", text)) != text:
+            return self._safe_line(line._replace(items=cut.split(" ")))
         plain = text.isascii() and text.count(" ") == len(line.items) - 1 and all(line.items)
         if plain and len(text) <= _MAX_ITEM and text.count(":") < 3 and "\t" not in text:
             return text
@@ -159,18 +172,21 @@ class Draft:
                 del self._lines[each.number]
                 if line.section in _SWITCHING:
                     self.skipped_switches |= dict.fromkeys(each.items, fault)
-        self.warnings += [
-            f"{text} (skipped: valve placement does not need it)" for text in self._told(faults)
+        self._skipped += faults
+
+    @property
+    def warnings(self) -> list[str]:
+        skipped = [
+            f"{text} (skipped: valve placement does not need it)" for text in self._told(self._skipped)
         ]
-        if len(faults) > _SHOWN_FAULTS:
-            self.warnings.append(f"skipped {len(faults) - _SHOWN_FAULTS:,} more lines that EPANET refuses")
+        return self._notes[:_SHOWN_FAULTS] + skipped
 
     def refusal(self, faults: list[Fault]) -> InputError:
-        more = [f"and {len(faults) - _SHOWN_FAULTS:,} more errors"] if len(faults) > _SHOWN_FAULTS else []
-        return InputError("\n".join(f"{self.inp.where}: {text}" for text in self._told(faults) + more))
+        return InputError("\n".join(f"{self.inp.where}: {text}" for text in self._told(faults)))
 
     def _told(self, faults: list[Fault]) -> list[str]:
-        told, written = [], self.inp.text.split("\n")
+        told = []
+        written = self.inp.text.split("\n") if faults else []
         for fault in faults[:_SHOWN_FAULTS]:
             text = f"EPANET {fault.message}"
             if line := fault.line:
@@ -178,6 +194,8 @@ class Draft:
                 echo = " ".join(written[line.number - 1].split())[:200]
                 text = f"{place}{text.rstrip('.')}: {echo}{_hint(line)}"
             told.append(text)
+        if len(faults) > _SHOWN_FAULTS:
+            told.append(f"and {len(faults) - _SHOWN_FAULTS:,} more errors")
         return told
 
 

@@ -6,6 +6,7 @@ import sys
 import tempfile
 
 import pytest
+from epanet_plus import EpanetConstants
 
 from pyasp.network import read_network
 from pyasp.network.epanet import open_project, read_inp
@@ -99,7 +100,9 @@ def test_a_fault_that_matters_is_refused_with_its_line(save, extra, message):
     ("extra", "line"),
     [
         ("[TIMES]\nStart ClockTime 18 PM", 28),
-        ("[TIMES]\nDuration 1:2:3:4", 28),
+        ("[CONTROLS]\nLINK p1 OPEN AT TIME 1:2:3:4", 28),
+        ("[SOURCES]\na MASS", 28),
+        (RULE + "PRIORITY", 31),
         ("[QUALITY]\nz 1", 28),
         ("[OPTIONS]\nQuality Trace z", 28),
         ("[OPTIONS]\nDemand Model other", 28),
@@ -120,8 +123,14 @@ def test_other_faults_are_skipped_except_for_a_simulation(save, extra, line):
     assert f"line {line}: EPANET Error" in refusal(open_strictly, path)
 
 
-def test_multipliers_that_epanet_drops_are_named(save):
+def test_what_epanet_drops_in_silence_is_named(save):
+    assert "line 28: EPANET ignores" in read_network(save(inp_with("[PIPES]\np5 a"))).warnings[0]
     assert "only 39 multipliers" in read_network(save(inp_with("[PATTERNS]\nlong" + " 1" * 48))).warnings[0]
+
+
+def test_a_time_of_four_parts_is_read_as_epanet_reads_it(save):
+    with open_project(save(inp_with("[TIMES]\nDuration 1:30:00:00:00"))) as project:
+        assert project.api.gettimeparam(EpanetConstants.EN_DURATION) == 5400
 
 
 def test_a_network_without_hydraulics(save):

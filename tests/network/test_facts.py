@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
 from pyasp.network import Link, Node, read_network
+from pyasp.valves.instance import instance_facts
 from tests.network.samples import refusal
 
 OWN = 'node("R";"a"). source("R"). link("p","R","a"). demand(node("a"),3). '
@@ -41,6 +44,14 @@ def test_our_own_facts(save):
     assert set(network.nodes) == {Node("R", source=True), Node("a", 0.3)}
     assert network.links == (Link("p", "R", "a", 0.7, 2.5, True), Link('a").b(% #script', "R", "a"))
     assert (network.valves, network.warnings) == (2, ())
+
+
+@pytest.mark.parametrize("name", ["looped", "sources"])
+def test_printed_facts_are_read_back(save, name):
+    network = read_network(name)
+    found = read_network(save(instance_facts(network)))
+    assert set(found.nodes) == {replace(node, position=None) for node in network.nodes}
+    assert (set(found.links), found.valves, found.warnings) == (set(network.links), network.valves, ())
 
 
 @pytest.mark.parametrize(
