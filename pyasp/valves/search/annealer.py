@@ -10,7 +10,10 @@ from pyasp.valves.search import kernel
 from pyasp.valves.search.model import Model
 from pyasp.valves.search.records import Memory, Row, Sector, State
 
-TUNE = dict(p1=2.0, p2=0.0, p3=0.01, p4=0.5, p5=0.04, p6=0.8, p7=0.15, p8=0.05)
+# Heat is the temperature as a multiple of the price of a valve. A run ends at this heat or less.
+_COLD = 0.015
+# How far the logarithm of the price can drift in one run, and in one move.
+_DRIFT, _MOST_DRIFT = 200.0, 1e-3
 
 
 @dataclass(frozen=True)
@@ -29,9 +32,8 @@ class Annealer:
     def __init__(self, model: Model, seed: object) -> None:
         self.model = model
         sites, arcs = len(model.sites), len(model.arcs)
-        state = State(model.directed, random.Random(str(seed)).getrandbits(62), **TUNE)
         self.memory = Memory(
-            [state],
+            [State(model.directed, random.Random(str(seed)).getrandbits(60) + 1)],
             model.sites,
             model.arcs,
             [Sector() for _ in range(sites + 1)],
@@ -39,39 +41,45 @@ class Annealer:
             *([0] * (sites + arcs) for _ in range(8)),
         )
         self._anneal = kernel.anneal
+        self._hot = 0.0
 
     @property
     def state(self) -> State:
         return self.memory.state[0]
 
-    def start(self, places: Places, aim: Aim) -> None:
-        """Begin a run from a placement within the budget."""
+    def start(self, places: Places, aim: Aim, moves: float, hot: float) -> None:
+        """Begin a run of about so many moves, from a placement within the budget."""
         state, limit = self.state, aim.limit / self.model.total
         state.budget = min(aim.budget - len(self.model.problem.required), len(self.model.arcs) // 2)
         state.levelling = aim.levelling
         state.floor, state.cap = (limit, 0.0) if aim.levelling else (0.0, limit + kernel.SLACK)
-        self._set_labels(self.model.labels(places))
+        self._write_labels(self.model.labels(places))
         self._anneal(self.memory, 0.0, True)
-        state.price = 0.1 if aim.levelling else 0.5 * state.best / (state.budget + 1)
+        state.price = 0.05 if aim.levelling else 0.5 * state.best / (state.budget + 1)
         state.least_price = state.price * 1e-4
+        state.drift = min(_DRIFT / (moves + 1), _MOST_DRIFT)
+        # Heat does harm unless each site gets several moves to settle again.
+        self._hot = min(hot, 0.02 * moves / len(self.model.sites))
 
-    def advance(self, moves: float, heat: float) -> None:
-        """Anneal at a temperature of `heat` times the price of a valve."""
-        self.state.heat = heat
+    def advance(self, moves: float, progress: float) -> float:
+        """Anneal at the heat for this fraction of the run. Returns the moves made: none once the aim is met."""
+        state = self.state
+        state.heat = self._hot * math.pow(_COLD / max(self._hot, 4 * _COLD), progress)
+        before = float(state.work)
         self._anneal(self.memory, float(moves), False)
+        return float(state.work) - before
 
     def best(self) -> Places:
         """The best placement of this run."""
-        return self.model.places(self._best_labels())
+        return self.model.places(self._read_labels("best_label"))
 
-    def _set_labels(self, labels: Sequence[int]) -> None:
+    def last(self) -> Places:
+        """Where the run stands. It may be over the budget."""
+        return self.model.places(self._read_labels("label"))
+
+    def _write_labels(self, labels: Sequence[int]) -> None:
         for site, label in zip(self.memory.sites, labels, strict=True):
             site.label = label
 
-    def _best_labels(self) -> list[int]:
-        return [site.best_label for site in self.memory.sites]
-
-
-def cooled(hot: float, cold: float, progress: float) -> float:
-    """The heat once a fraction of the run is done."""
-    return hot * math.pow(cold / hot, progress)
+    def _read_labels(self, field: str) -> list[int]:
+        return [getattr(site, field) for site in self.memory.sites]

@@ -49,8 +49,8 @@ def _array(items: Sequence[Any]) -> np.ndarray:
     return np.array(list(map(attrgetter(*(field.name for field in fields)), items)), layout)
 
 
-class CompiledAnnealer(Annealer):
-    """Takes the same steps as its base class, about a hundred times as fast."""
+class _CompiledAnnealer(Annealer):
+    """Takes the same steps as its base class, many times as fast."""
 
     def __init__(self, model: Model, seed: object) -> None:
         super().__init__(model, seed)
@@ -61,8 +61,18 @@ class CompiledAnnealer(Annealer):
     def state(self) -> Any:
         return self.memory.state.view(np.recarray)[0]
 
-    def _set_labels(self, labels: Sequence[int]) -> None:
+    def _write_labels(self, labels: Sequence[int]) -> None:
         self.memory.sites["label"] = labels
 
-    def _best_labels(self) -> list[int]:
-        return self.memory.sites["best_label"].tolist()
+    def _read_labels(self, field: str) -> list[int]:
+        return self.memory.sites[field].tolist()
+
+
+def compiled_annealer() -> type[Annealer]:
+    """An annealer class whose kernel is ready to run."""
+    arc = records.Arc(0, 0, 0, 0, False)
+    empty = Memory(
+        [records.State()], [records.Site()], [arc], [records.Sector()], [records.Row()], *[[0]] * 8
+    )
+    _anneal(Memory(*map(_array, empty)), 0.0, False)
+    return _CompiledAnnealer

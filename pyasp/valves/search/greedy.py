@@ -6,11 +6,13 @@ from collections.abc import Iterable
 from pyasp.valves.graph import Places
 from pyasp.valves.search.annealer import Annealer
 from pyasp.valves.search.kernel import SLACK, two_way_loss
-from pyasp.valves.search.model import components
+from pyasp.valves.partition import components
 from pyasp.valves.search.records import BARRED
 
 # A sector with a longer rim has its loss estimated, which keeps the whole near linear.
 _LONGEST_RIM = 32
+# A little demand imagined along every link keeps a district with none from becoming one huge sector.
+_SPRAWL = 0.2
 
 # Merges come in this order: those that the problem demands, those that leave `worst` alone, and the rest.
 _FORCED, _HARMLESS, _HARMFUL = range(3)
@@ -34,7 +36,6 @@ class _Merger:
         sites, arcs = annealer.model.sites, annealer.model.arcs
         self._memory = annealer.memory
         self._rim = [set(range(site.first, site.end)) for site in sites]
-        self._demand = [site.demand for site in sites]
         self._share = [site.share for site in sites]
         self._breaks = [site.links > 0 for site in sites]
         self._allowed = [site.anchors > 0 for site in sites]
@@ -86,11 +87,12 @@ class _Merger:
         """A heap entry: the merge's rank and harm for each valve saved, its sectors, its loss and its date."""
         shared = self._between[first][second]
         one, other, share = self._loss[first], self._loss[second], self._share
-        loss = max(one + self._demand[second], other + self._demand[first])
+        loss = min(one + other, 1.0)
         if len(self._rim[first]) + len(self._rim[second]) - len(shared) <= _LONGEST_RIM:
             loss = self._rim_loss((self._rim[first] | self._rim[second]).difference(shared), loss)
         saved = self._saved(shared)
         rank, harm = _HARMLESS, share[first] * (loss - one) + share[second] * (loss - other)
+        harm += _SPRAWL * share[first] * share[second]
         if saved >= BARRED or not (self._allowed[first] and self._allowed[second]):
             rank = _FORCED
         elif self._levelling and loss > self._floor:
@@ -109,7 +111,6 @@ class _Merger:
         self._rim[first] |= self._rim[second]
         self._rim[first].difference_update(shared)
         self._loss[first] = loss
-        self._demand[first] += self._demand[second]
         self._share[first] += self._share[second]
         self._breaks[first] = self._allowed[first] = True
         for other, arcs in self._between[second].items():

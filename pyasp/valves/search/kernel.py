@@ -16,11 +16,20 @@ SLACK = 1e-13
 # The work of looking at one site or arc, in moves.
 STEP = 1 / 32
 
+# How often a piece makes a new sector, is a whole sector, or changes roles with the smallest part that it cuts off.
+NEW_CHANCE, MERGE_CHANCE, SWAP_CHANCE, SWAP_CHANCE_ALONE = 0.2, 0.04, 0.15, 0.4
+# The larger this is, the more pieces are large.
+PIECE_TAIL = 0.8
+# Levelling aims so far below the best worst loss.
+UNDERCUT = 0.02
+# How fast a valve gets dearer as the count passes the budget.
+STIFFNESS = 0.5
+
 
 def draw(state: State) -> float:
-    """A random number above 0 and below 1."""
-    state.random = (state.random * 6364136223846793005 + 1442695040888963407) & 0x7FFFFFFFFFFFFFFF
-    return ((state.random >> 23) + 0.5) * 2.0**-40
+    """A random number above 0 and below 1, by multiply-with-carry, which never overflows."""
+    state.random = (state.random & 0xFFFFFFFF) * 698769069 + (state.random >> 32)
+    return ((state.random & 0xFFFFFFFF) + 0.5) * 2.0**-32
 
 
 def two_way_loss(memory: Memory, count: int) -> float:
@@ -135,7 +144,7 @@ def energy(state: State, share: float, loss: float) -> float:
     if loss <= state.cap:
         return 0.0
     excess = loss / state.cap - 1
-    return excess + state.p1 * excess * excess + state.p2
+    return excess + 2 * excess * excess
 
 
 def grow_piece(memory: Memory, start: int, most: int, kept: int) -> int:
@@ -230,11 +239,11 @@ def choose_piece(memory: Memory, start: int, alone: bool) -> int:
     The piece holds `start`, unless it is to stand `alone` as a new sector.
     """
     state, sites, piece = memory.state[0], memory.sites, memory.piece
-    whole = not alone and draw(state) < state.p5
-    core = grow_piece(memory, start, len(sites) if whole else int(draw(state) ** -state.p6), NONE)
+    whole = not alone and draw(state) < MERGE_CHANCE
+    core = grow_piece(memory, start, len(sites) if whole else int(draw(state) ** -PIECE_TAIL), NONE)
     if whole:
         return core
-    swap = draw(state) < (0.4 if alone else state.p7)
+    swap = draw(state) < (SWAP_CHANCE_ALONE if alone else SWAP_CHANCE)
     size = add_scraps(memory, core, swap)
     if not swap or size == core:
         return size
@@ -320,7 +329,7 @@ def keep_if_best(memory: Memory) -> None:
         state.best = 0.0
         for label in range(len(memory.sites)):
             state.best = max(state.best, sectors[label].loss)
-        state.cap = max(state.best * (1 - state.p3), state.floor + SLACK)
+        state.cap = max(state.best * (1 - UNDERCUT), state.floor + SLACK)
         for label in range(len(memory.sites)):
             state.over += sectors[label].loss > state.best - SLACK
     elif state.expected < state.best * (1 - 1e-11):
@@ -366,7 +375,7 @@ def try_move(memory: Memory, size: int, new: int) -> None:
 
     # A valve is dearer the further the count is above the budget.
     surplus = state.valves + added / 2 - state.budget
-    price = state.price * max(1 + state.p4 * surplus / math.sqrt(state.budget + 1), 0.2)
+    price = state.price * max(1 + STIFFNESS * surplus / math.sqrt(state.budget + 1), 0.2)
     allowed = energy(state, giver.share, giver.loss) + energy(state, taker.share, taker.loss)
     allowed -= added * price + state.heat * state.price * math.log(draw(state))
     giver_share, taker_share = giver.share - moved.share, taker.share + moved.share
@@ -448,7 +457,7 @@ def anneal(memory: Memory, moves: float, fresh: bool) -> None:
     end = state.work + moves
     while state.work < end and state.best > state.floor + SLACK:
         state.work += 1
-        alone = state.cuts == 0 or draw(state) < 0.2
+        alone = state.cuts == 0 or draw(state) < NEW_CHANCE
         if not alone:
             arc = arcs[memory.cut[int(draw(state) * state.cuts)]]
             start, label = arc.tail, sites[arc.head].label
@@ -460,4 +469,4 @@ def anneal(memory: Memory, moves: float, fresh: bool) -> None:
         keep_if_best(memory)
         # The price of a valve drifts until the count meets the budget.
         surplus = min(max((state.valves - state.budget) / math.sqrt(state.budget + 1), -1.0), 1.0)
-        state.price = min(max(state.price * (1 + state.p8 * surplus / len(sites)), state.least_price), 1.0)
+        state.price = min(max(state.price * (1 + state.drift * surplus), state.least_price), 1.0)

@@ -4,9 +4,10 @@ A site is a set of elements that no valve will part, and a pair of arcs is a pla
 """
 
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from pyasp.valves.graph import Places
+from pyasp.valves.partition import components
 from pyasp.valves.problem import Problem
 from pyasp.valves.search.records import BARRED, SIGN_BITS, Arc, Site
 
@@ -110,24 +111,6 @@ class Model:
                 arc.flow, arcs[arc.twin].flow = flow[head], -flow[head]
                 sign[arc.tail] ^= sign[head]
                 flow[arc.tail] += flow[head]
-
-
-def components(count: int, pairs: Iterable[tuple[int, int]]) -> list[int]:
-    """Number the connected pieces of a graph from 0, in the order of their first vertices."""
-    parent = list(range(count))
-    for first, second in pairs:
-        while parent[first] != first:
-            parent[first] = parent[parent[first]]
-            first = parent[first]
-        while parent[second] != second:
-            parent[second] = parent[parent[second]]
-            second = parent[second]
-        parent[max(first, second)] = min(first, second)
-    label, pieces = [0] * count, 0
-    for vertex, above in enumerate(parent):
-        label[vertex] = pieces if above == vertex else label[above]
-        pieces += above == vertex
-    return label
 
 
 def _stand_ins(problem: Problem) -> dict[int, int]:

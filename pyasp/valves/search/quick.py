@@ -4,13 +4,14 @@ import math
 
 from pyasp.valves.graph import Places
 from pyasp.valves.problem import Problem
-from pyasp.valves.search.annealer import Aim, Annealer, cooled
+from pyasp.valves.search.annealer import Aim, Annealer
 from pyasp.valves.search.greedy import merged_placements
 from pyasp.valves.search.model import Model
 
-_MOVES_PER_LINK = 45
+_MOVES_PER_LINK = 60
 _MOST_MOVES = 12_000
 _STAGES = 8
+_HEAT = 0.2
 
 
 def quick_placement(
@@ -34,9 +35,7 @@ def quick_placement(
 
 
 def _improved(annealer: Annealer, places: Places, aim: Aim, moves: float) -> Places:
-    annealer.start(places, aim)
-    # Heat does harm unless each site gets several moves to settle again.
-    hot = min(0.2, 0.02 * moves / len(annealer.model.sites))
+    annealer.start(places, aim, moves, _HEAT)
     for stage in range(_STAGES):
-        annealer.advance(moves / _STAGES, cooled(hot, hot / 5, stage / _STAGES))
+        annealer.advance(moves / _STAGES, stage / _STAGES)
     return annealer.best()

@@ -92,6 +92,7 @@ class State:
     budget: int = 0
     price: float = 0.0
     least_price: float = 0.0
+    drift: float = 0.0
     heat: float = 0.0
 
     valves: int = 0
@@ -101,14 +102,6 @@ class State:
     cuts: int = 0
     spares: int = 0
     changes: int = 0
-    p1: float = 0.0
-    p2: float = 0.0
-    p3: float = 0.0
-    p4: float = 0.0
-    p5: float = 0.0
-    p6: float = 0.0
-    p7: float = 0.0
-    p8: float = 0.0
 
 
 class Memory(NamedTuple):
