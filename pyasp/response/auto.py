@@ -1,8 +1,9 @@
-"""The default method: a steady-state hybrid genetic algorithm whose offspring are screened before they are simulated.
+"""The default method: a steady-state hybrid genetic algorithm whose offspring are screened first.
 
-Each generation breeds hundreds of children of the best schedules so far: by crossover of minutes, by
-local moves and by relinking steps. A surrogate picks the few that are worth a simulation, and clingo
-repairs the crossovers among them.
+Each generation breeds hundreds of children of the best schedules: by crossover of minutes with clingo's
+repair, by relinking steps and by local moves. A surrogate picks the few that are worth a simulation.
+Such a line of descent settles within a hundred or two simulations, so others then start afresh, and the
+end of the budget goes to the best of them all.
 """
 
 import math
@@ -16,17 +17,21 @@ from pyasp.response.genetic import binary_crossover
 from pyasp.response.lab import Job, Tools
 from pyasp.response.moves import plain_move, steps_toward, timed_move
 from pyasp.response.planner import Planner
-from pyasp.response.schedule import Minutes, Schedule
+from pyasp.response.schedule import Minutes, Schedule, hamming
 from pyasp.response.search import Search
 from pyasp.response.surrogate import Surrogate
 
 # None of these may depend on the number of workers, or the result would too.
-_MEMORY = 200  # simulations that the surrogate learns from
-_PARENTS = 12
-_BROOD = 120
+_DARING = (0.5, 1.5)  # one brood for each, bred in parallel
+_BROOD = 100
 _ROUNDS = 3
 _PICKS = 3
-_DARING = (0.5, 1.5)
+_PARENTS = 10
+_MEMORY = 160  # simulations that the surrogate learns from
+_REPAIR_CONFLICTS = 300
+_SETTLED = 4  # generations without a gain
+_LEAST_GAIN = 0.0005
+_LAST_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -36,67 +41,78 @@ class _Lore:
     parents: Sequence[Schedule]
     seen: frozenset[Minutes]
     minutes: np.ndarray
-    values: np.ndarray
+    ranks: np.ndarray
     scales: np.ndarray | None
 
 
 def auto(search: Search) -> None:
-    search.evaluate(search.plan([(Planner.fastest, "makespan"), (Planner.fastest, "latency")]))
-    search.evaluate(search.first_population())
-    scales = None
-    while True:
-        lore = _lore(search, scales)
-        broods = list(search.lab.run([Job(_breed, lore, search.rng.random(), daring) for daring in _DARING]))
-        scales = broods[0][1]
-        children = search.admit([child for brood, _ in broods for child in brood])
+    budget = search.options.budget
+    founders = [*search.plan([(Planner.fastest, "makespan"), (Planner.fastest, "latency")]), *search.first_population()]
+    with search.share(budget - int(_LAST_SHARE * budget)):
+        while True:
+            search.evaluate(founders)
+            _descend(search, founders, _SETTLED)
+            founders = search.at_random(_PARENTS)
+    _descend(search, list(search.schedules), math.inf)
+
+
+def _descend(search: Search, family: list[Schedule], patience: float) -> None:
+    """Add children to a family until its best volume has stood still for so many generations."""
+    scales, stalled, record = None, 0, min(map(search.volume, family))
+    while stalled < patience:
+        lore = _lore(search, family, scales)
+        jobs = [Job(_breed, lore, search.rng.random(), daring) for daring in _DARING]
+        broods, (scales, *_) = zip(*search.lab.run(jobs), strict=True)
+        children = search.admit([child for brood in broods for child in brood])
         if all(child.minutes in search.volumes for child in children):
-            children = search.at_random(100)
+            # The neighbourhood is used up. Many draws at once soon show whether the whole space is.
+            drawn = search.at_random(_BROOD)
+            children = [child for child in drawn if child.minutes not in search.volumes][:_PARENTS] or drawn
         search.evaluate(children)
+        family += children
+        best = min(map(search.volume, children))
+        stalled, record = (0, best) if best < record * (1 - _LEAST_GAIN) else (stalled + 1, record)
 
 
-def _lore(search: Search, scales: np.ndarray | None) -> _Lore:
-    ranked = sorted(search.schedules, key=search.volume)
-    recent = search.schedules[-_MEMORY // 2 :]
-    taught = list(dict.fromkeys([*recent, *ranked]))[:_MEMORY]
+def _lore(search: Search, family: Sequence[Schedule], scales: np.ndarray | None) -> _Lore:
+    newest = list({each.minutes: each for each in family}.values())[::-1]
+    ranked = sorted(newest, key=search.volume)  # of equals the newest leads, so the family drifts along a plateau
+    taught = list(dict.fromkeys([*newest[: _MEMORY // 2], *ranked]))[:_MEMORY]
+    # Volumes have cliffs, beside which the differences among good schedules would vanish. Ranks have none.
     volumes = np.array([search.volume(each) for each in taught])
-    finite = volumes[volumes < math.inf]
-    volumes = np.minimum(volumes, finite.max(initial=0))
-    excess = volumes - volumes.min()
-    values = np.log(excess + (np.median(excess) or 1))
+    ranks = np.searchsorted(np.sort(volumes), volumes).astype(float)
     minutes = np.array([each.minutes for each in taught], dtype=float)
-    return _Lore(ranked[:_PARENTS], frozenset(search.volumes), minutes, values, scales)
+    return _Lore(ranked[:_PARENTS], frozenset(search.volumes), minutes, ranks, scales)
 
 
 def _breed(tools: Tools, lore: _Lore, seed: float, daring: float) -> tuple[list[Schedule], np.ndarray]:
+    """The children to simulate, and the surrogate's refined scales."""
     crews, rng = tools.planner.crews, random.Random(seed)
-    surrogate = Surrogate(lore.minutes, lore.values, lore.scales, 10 if lore.scales is None else 1)
+    surrogate = Surrogate(lore.minutes, lore.ranks, lore.scales, 8 if lore.scales is None else 1)
 
-    def pick(schedules: Sequence[Schedule]) -> Schedule:
+    def among(schedules: Sequence[Schedule]) -> Schedule:
         return schedules[int(len(schedules) * rng.random() ** 2)]
 
-    def hopes(minutes: Sequence[Minutes]) -> list[float]:
-        return surrogate.hope(np.array(minutes, dtype=float).reshape(-1, crews.size), daring).tolist()
+    def screened(candidates: Sequence[Minutes]) -> list[Minutes]:
+        """Those that are new, the most hopeful first."""
+        new = [each for each in candidates if each not in lore.seen]
+        hopes = surrogate.hope(np.array(new, dtype=float).reshape(-1, crews.size), daring)
+        return [new[index] for index in np.argsort(hopes, kind="stable")]
 
-    wishes = [
-        binary_crossover(pick(lore.parents).minutes, rng.choice(lore.parents).minutes, rng)
-        for _ in range(_BROOD)
-    ]
-    wishes = [wish for wish in wishes if wish not in lore.seen]
-    crossed = [tools.planner.nearest(min(zip(hopes(wishes), wishes, strict=True))[1], 300)] if wishes else []
+    couples = [(among(lore.parents), rng.choice(lore.parents)) for _ in range(_BROOD)]
+    wishes = screened([binary_crossover(mother.minutes, father.minutes, rng) for mother, father in couples])
+    crossed = [tools.planner.nearest(wish, _REPAIR_CONFLICTS) for wish in wishes[:1]]
     brood = [*crossed, *steps_toward(crews, rng.choice(lore.parents), lore.parents[0]).values()]
-    pool: dict[Minutes, tuple[float, Schedule]] = {}
-    stock = [*crossed, *lore.parents]
+    stock = lore.parents
     for _ in range(_ROUNDS):
-        brood += [rng.choice((plain_move, timed_move))(crews, pick(stock), rng) for _ in range(_BROOD)]
-        brood = [child for child in brood if child.minutes not in lore.seen]
-        for hope, child in zip(hopes([child.minutes for child in brood]), brood, strict=True):
-            pool[child.minutes] = (hope, child)
-        ranked = [child for _, child in sorted(pool.values(), key=lambda entry: entry[0])]
-        stock, brood = ranked[:_PARENTS] or stock, []
+        brood += [rng.choice((plain_move, timed_move))(crews, among(stock), rng) for _ in range(_BROOD)]
+        by_minutes = {child.minutes: child for child in brood}
+        brood = [by_minutes[minutes] for minutes in screened(list(by_minutes))[: _BROOD // 3]]
+        stock = brood[:_PARENTS] or stock
     picks: list[Schedule] = []
-    for child in ranked:
-        if len(picks) < _PICKS and all(
-            sum(a != b for a, b in zip(child.minutes, other.minutes, strict=True)) > 2 for other in picks
-        ):
+    for child in brood:
+        if len(picks) < _PICKS and all(hamming(child.minutes, other.minutes) > 2 for other in picks):
             picks.append(child)
-    return [*picks, *crossed], surrogate.scales
+    # One child goes unscreened, since the surrogate cannot foresee a cliff.
+    wild = plain_move(crews, lore.parents[0], rng)
+    return [*picks, *(crossed if crossed and rng.random() < 0.5 else [wild])], surrogate.scales

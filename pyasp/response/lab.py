@@ -29,7 +29,7 @@ class Tools:
 
     @cached_property
     def simulator(self) -> Simulator:
-        return Simulator(self.scenario, snapshot=True)
+        return Simulator(self.scenario, quick=True)
 
     @cached_property
     def planner(self) -> Planner:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pyasp.response.genetic import TimeBreeder, evolve
 from pyasp.response.moves import steps_toward
 from pyasp.response.planner import Planner
-from pyasp.response.schedule import Schedule
+from pyasp.response.schedule import Schedule, hamming
 from pyasp.response.search import Search
 
 Walk = Callable[[Search, Schedule, Schedule], None]
@@ -18,8 +18,7 @@ def reference_set(search: Search, guide: Schedule, candidates: Sequence[Schedule
     return [
         each
         for each in sorted({each.minutes: each for each in candidates}.values(), key=search.volume)
-        if sum(own != other for own, other in zip(each.minutes, guide.minutes, strict=True))
-        >= options.min_hamming
+        if hamming(each.minutes, guide.minutes) >= options.min_hamming
         and math.dist(each.minutes, guide.minutes) >= options.min_distance
         and search.volume(each) <= search.volume(guide) * (1 + options.max_excess)
     ]

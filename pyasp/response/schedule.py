@@ -12,6 +12,10 @@ Minutes = tuple[int, ...]  # when each device is operated, counted from the alar
 Routes = Sequence[Sequence[int]]
 
 
+def hamming(one: Minutes, other: Minutes) -> int:
+    return sum(own != theirs for own, theirs in zip(one, other, strict=True))
+
+
 @dataclass(frozen=True)
 class Schedule:
     """Teams are named by their lowest device, so that equal schedules compare equal."""

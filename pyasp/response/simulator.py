@@ -1,8 +1,9 @@
 """What people drink under a schedule, by EPANET: projects kept open, hydraulics and quality stepped together.
 
-Two things save time. The hours before the alarm are run once, and each schedule goes on from a copy of
-that state. And while every consumer has its required pressure, the pressure-driven solution is the
-demand-driven one, which EPANET finds sooner.
+A search on a large network saves time in two ways. The hours before the alarm are run once, and each
+schedule goes on from a copy of that state. And while every consumer has its required pressure, the
+pressure-driven solution is the demand-driven one, which EPANET finds sooner. The two agree only to EPANET's
+accuracy, so figures that are reported come from a plain run.
 """
 
 import contextlib
@@ -29,6 +30,7 @@ _UNBALANCED = 1  # the other codes under 100 warn of pumps, valves and pressures
 _FIRST_ERROR = 100
 # A reservoir keeps its last concentration when its source drops to exactly zero.
 _NO_MASS = 1e-200
+_LARGE = 300  # nodes; on fewer, being quick saves next to nothing
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,9 @@ class _FailedError(Exception):
 class _Run:
     """One event in its own project. The inner loop calls the C extension itself: the wrapper costs a tenth more."""
 
-    def __init__(self, scenario: Scenario, event: Event, model: Model, project: Project) -> None:
+    def __init__(
+        self, scenario: Scenario, event: Event, model: Model, project: Project, *, shortcut: bool
+    ) -> None:
         self._scenario, self._event, self._model, self._project = scenario, event, model, project
         api = self._api = project.api
         self._step = 60 * scenario.step_min
@@ -65,7 +69,9 @@ class _Run:
         self._hydrants: dict[int, int] = {}  # by junction, the demand category that stands for its hydrants
         # A control that watches a junction would act on the pressures of a trial solution.
         watched = (api.getcontrol(number + 1)[3] for number in range(api.getcount(EN.EN_CONTROLCOUNT)))
-        self._shortcut = not any(node and api.getnodetype(node) == EN.EN_JUNCTION for node in watched)
+        self._shortcut = shortcut and not any(
+            node and api.getnodetype(node) == EN.EN_JUNCTION for node in watched
+        )
         api.setreport("MESSAGES NO")
         api.setoption(EN.EN_UNBALANCED, max(0, api.getoption(EN.EN_UNBALANCED)))
         api.setnodevalue(self._source, EN.EN_SOURCETYPE, EN.EN_MASS)
@@ -181,20 +187,22 @@ class _Run:
 
 
 class Simulator:
-    """`snapshot` forks where that is possible, which only a worker process of our own should allow."""
+    """`quick` is for a search. It may fork, which only a worker process of our own should allow."""
 
-    def __init__(self, scenario: Scenario, *, snapshot: bool = False) -> None:
-        self._snapshot = snapshot and snapshots.AVAILABLE
+    def __init__(self, scenario: Scenario, *, quick: bool = False) -> None:
         self._horizon = 60 * scenario.horizon_min
         self._alarm = 60 * (scenario.alarm_min - scenario.alarm_min % scenario.step_min)
         self._at_alarm = False
         model = model_of(scenario)
         with contextlib.ExitStack() as stack:
+            projects = [stack.enter_context(open_project(model.inp)) for _ in scenario.events]
+            quick = quick and len(projects[0].node_ids) >= _LARGE
             self._runs = [
-                _Run(scenario, event, model, stack.enter_context(open_project(model.inp)))
-                for event in scenario.events
+                _Run(scenario, event, model, project, shortcut=quick)
+                for event, project in zip(scenario.events, projects, strict=True)
             ]
             self._projects = stack.pop_all()
+        self._snapshot = quick and snapshots.AVAILABLE
 
     def run(self, actions: Actions, watcher: Watcher | None = None) -> Outcome:
         """The result depends on `actions` alone. `watcher` sees every sample of every event."""

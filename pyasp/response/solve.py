@@ -1,16 +1,15 @@
 """Find a schedule for a scenario, or score one."""
 
 import time
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 from pyasp.errors import InputError, NoResultError
 from pyasp.response import baselines, genetic, relinking
 from pyasp.response.auto import auto
 from pyasp.response.chromosomes import TwoChromosome, TwoPart
-from pyasp.response.lab import Job, ParallelLab, Tools, operate, simulate
+from pyasp.response.lab import ParallelLab, Tools
 from pyasp.response.model import start_clock
 from pyasp.response.options import ResponseOptions
 from pyasp.response.planner import Planner
@@ -21,7 +20,7 @@ from pyasp.response.scenario_file import ScenarioSource, read_scenario
 from pyasp.response.schedule import Crews, Schedule
 from pyasp.response.schedule_file import ScheduleSource, read_given
 from pyasp.response.search import Search, Trial
-from pyasp.response.simulator import Outcome
+from pyasp.response.simulator import Simulator
 
 METHODS: dict[str, Callable[[Search], object]] = {
     "auto": auto,
@@ -37,61 +36,47 @@ METHODS: dict[str, Callable[[Search], object]] = {
     "hill-climbing": baselines.hill_climbing,
 }
 _DEFAULTS = ResponseOptions()
-
-
-@dataclass(frozen=True)
-class _Yardsticks:
-    """What every result is shown beside. These two runs are no part of a search, nor of its budget."""
-
-    no_response: Outcome
-    fastest: Trial
+_FINALISTS = 3
 
 
 class _Case:
-    def __init__(self, source: ScenarioSource, options: ResponseOptions) -> None:
-        self._started = time.monotonic()
-        self.scenario = read_scenario(source)
-        self.options = options
-        crews = crews_of(self.scenario)
+    """A checked scenario, with the plain simulations behind every reported figure. They cost no budget."""
+
+    def __init__(self, scenario: Scenario, options: ResponseOptions, simulator: Simulator) -> None:
+        self.scenario, self.options, self._simulator = scenario, options, simulator
+        crews = crews_of(scenario)
         self.crews = replace(crews, max_pause=0) if options.speed == "constant" else crews
-        self.tools = Tools(self.scenario, options, self.crews)
-        self.warnings = [
-            *self.scenario.network.warnings,
-            *Planner(self.crews, options.encodings, options.rules).check(),
-        ]
-        self._clock = start_clock(self.scenario)
+        self.planner = Planner(self.crews, options.encodings, options.rules)
+        self.warnings = [*scenario.network.warnings, *self.planner.check()]
+        self._idle = simulator.run([])
+        if self._idle.failure:
+            raise InputError(f"{scenario.where}: even with no response, {self._idle.failure}")
 
-    @property
-    def seconds(self) -> float:
-        return time.monotonic() - self._started
+    def scored(self, schedule: Schedule) -> Trial:
+        actions = [(self.scenario.devices[device], schedule.minutes[device]) for _, device in schedule.legs()]
+        return Trial(schedule, self._simulator.run(actions))
 
-    def yardsticks(self, search: Search) -> _Yardsticks:
-        (fastest,) = search.plan([(Planner.fastest, "makespan")])
-        idle, hurried = search.lab.run([Job(operate, []), Job(simulate, fastest.minutes)])
-        if idle.failure:
-            raise InputError(f"{self.scenario.where}: even with no response, {idle.failure}")
-        return _Yardsticks(idle, Trial(fastest, hurried))
-
-    def response(self, method: str, trial: Trial, yardsticks: _Yardsticks, simulations: int) -> Response:
-        scenario, idle = self.scenario, yardsticks.no_response
-        teams = _visits(scenario, self.crews, trial.schedule)
-        if not idle.volume:
+    def response(self, trial: Trial, fastest: Trial, started: float) -> Response:
+        scenario = self.scenario
+        if trial.outcome.failure:
+            raise NoResultError(f"no schedule could be simulated: {trial.outcome.failure}")
+        if not self._idle.volume:
             self.warnings.append("even with no response, no consumer draws water above the threshold")
-        elif trial.outcome.volume > idle.volume:
+        elif trial.outcome.volume > self._idle.volume:
             self.warnings.append("this schedule is worse than no response; other devices may do better")
         if scenario.alarm_min + max(trial.schedule.minutes) >= scenario.horizon_min:
             self.warnings.append("some devices are operated after the horizon, where they count for nothing")
         return Response(
             scenario=scenario,
-            method=method,
+            method="given",
             seed=self.options.seed,
-            teams=teams,
+            teams=_visits(scenario, self.crews, trial.schedule),
             outcome=trial.outcome,
-            no_response=idle,
-            fastest=yardsticks.fastest.outcome,
-            start_clock_min=self._clock,
-            seconds=self.seconds,
-            simulations=simulations,
+            no_response=self._idle,
+            fastest=fastest.outcome,
+            start_clock_min=start_clock(scenario),
+            seconds=time.monotonic() - started,
+            simulations=1,
             warnings=tuple(self.warnings),
         )
 
@@ -116,63 +101,71 @@ def respond(
 
     `scenario` is a path, a shipped name or a `Scenario`. Ctrl-C and the time limit give the best so far.
     """
-    case = _Case(scenario, options)
+    started = time.monotonic()
+    scenario = read_scenario(scenario)
 
     def report() -> None:
         if progress:
             volume = search.best.outcome.volume if search.best else None
-            progress(ResponseProgress(len(search.volumes), options.budget, volume, case.seconds))
+            progress(
+                ResponseProgress(len(search.volumes), options.budget, volume, time.monotonic() - started)
+            )
 
-    yardsticks = stopped = None
-    try:
-        with ParallelLab(case.tools) as lab:
-            search = Search(case.crews, options, lab, report)
-            report()
-            yardsticks = case.yardsticks(search)
-            if options.time_limit is not None:
-                lab.deadline = time.monotonic() + options.time_limit - case.seconds
-            with search.share(options.budget):
-                METHODS[options.method](search)
-    except (KeyboardInterrupt, TimeoutError) as stop:
-        stopped = "time limit" if isinstance(stop, TimeoutError) else "interrupted"
-    if yardsticks is None:
-        raise NoResultError("interrupted before the first schedule was simulated")
-    best = search.best
-    if stopped and (best is None or yardsticks.fastest.outcome.rank < best.outcome.rank):
-        best = yardsticks.fastest
+    with Simulator(scenario) as simulator:
+        case = _Case(scenario, options, simulator)
+        fastest = stopped = None
+        try:
+            with ParallelLab(Tools(scenario, options, case.crews)) as lab:
+                search = Search(case.crews, options, lab, report)
+                report()
+                fastest = case.scored(*search.plan([(Planner.fastest, "makespan")]))
+                if options.time_limit is not None:
+                    lab.deadline = started + options.time_limit
+                with search.share(options.budget):
+                    METHODS[options.method](search)
+        except (KeyboardInterrupt, TimeoutError) as stop:
+            stopped = "time limit" if isinstance(stop, TimeoutError) else "interrupted"
+        if fastest is None:
+            raise NoResultError("interrupted before the first schedule was simulated")
+        trials = _confirmed(case, search, 1 if stopped else _FINALISTS) + ([fastest] if stopped else [])
     if search.failures:
-        cause = Counter(search.failures).most_common(1)[0][0]
+        count = f"{len(search.failures)} of {len(search.volumes)}"
         case.warnings.append(
-            f"{len(search.failures)} of {len(search.volumes)} simulations failed, such as: {cause}"
+            f"{count} simulations failed and were ruled out; the first: {search.failures[0]}"
         )
-    if best is None or best.outcome.failure:
-        raise NoResultError(
-            f"no schedule could be simulated: {[*search.failures, yardsticks.fastest.outcome.failure][0]}"
-        )
-    response = case.response(options.method, best, yardsticks, len(search.volumes))
     return replace(
-        response,
+        case.response(min(trials, key=lambda trial: trial.outcome.rank), fastest, started),
+        method=options.method,
+        simulations=len(search.volumes),
         failed_simulations=len(search.failures),
         convergence=tuple(search.convergence),
         stopped=stopped,
     )
 
 
+def _confirmed(case: _Case, search: Search, count: int) -> list[Trial]:
+    """The search's best few, simulated again the plain way. Ctrl-C settles for the search's own figures."""
+    best = [search.best] if search.best else []
+    ranked = dict.fromkeys([*(each.schedule for each in best), *sorted(search.schedules, key=search.volume)])
+    try:
+        return [case.scored(schedule) for schedule in list(ranked)[:count]]
+    except KeyboardInterrupt:
+        if not best:
+            raise
+        return best
+
+
 def score_schedule(
     scenario: ScenarioSource, schedule: ScheduleSource, options: ResponseOptions = _DEFAULTS
 ) -> Response:
     """Simulate a given schedule: a result's JSON, as a file or a mapping, or a CSV with team, device and minute."""
-    case = _Case(scenario, options)
-    given = read_given(schedule, case.crews)
-    liberties = list(case.crews.unusual(given))
-    case.warnings += [f"no search would give this schedule: {each}" for each in liberties]
-    with ParallelLab(case.tools) as lab:
-        search = Search(case.crews, options, lab)
-        if search.restricted and not liberties and search.plan([(Planner.allowed, given)]) != [True]:
-            case.warnings.append("this schedule breaks the extra rules")
-        yardsticks = case.yardsticks(search)
-        actions = [(case.scenario.devices[device], given.minutes[device]) for _, device in given.legs()]
-        (outcome,) = lab.run([Job(operate, actions)])
-    if outcome.failure:
-        raise NoResultError(f"this schedule cannot be scored: {outcome.failure}")
-    return case.response("given", Trial(given, outcome), yardsticks, 1)
+    started = time.monotonic()
+    scenario = read_scenario(scenario)
+    with Simulator(scenario) as simulator:
+        case = _Case(scenario, options, simulator)
+        given = read_given(schedule, case.crews)
+        liberties = list(case.crews.unusual(given))
+        if options.rules and not liberties and not case.planner.allowed(given):
+            liberties.append("it breaks the extra rules")
+        case.warnings += [f"no search would give this schedule: {each}" for each in liberties]
+        return case.response(case.scored(given), case.scored(case.planner.fastest("makespan")), started)
