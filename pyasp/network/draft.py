@@ -24,6 +24,7 @@ _DROPPED = {"[OPTIONS]": ("HYDR",), "[REPORT]": ("FILE", "PAGE")}
 _UNFINISHED = {"[RULES]": (1, ("PRIO",)), "[SOURCES]": (2, ("CONC", "MASS", "SETP", "FLOW"))}
 # EPANET ignores what follows the seconds of a time, but stores it past the end of an array.
 _FOURTH_PART = re.compile(r"(\d+:\d+:\d+)(:\d+)+")
+_POINT = re.compile(r"{0} {0}$".format(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"), re.ASCII)
 _NEEDED = (*NODE_SECTIONS, *LINK_SECTIONS, "[DEMANDS]", "[PATTERNS]", "[STATUS]")
 _NEEDED_OPTIONS = ("units", "pattern", "demand multiplier")
 _SWITCHING = ("[CONTROLS]", "[RULES]")
@@ -88,7 +89,15 @@ class Draft:
 
     def content(self) -> bytes:
         """Each line ends in a comment with its number, which EPANET echoes with an error."""
-        return "".join(f"{self._safe_line(line)} ;{line.number}\n" for line in self._lines.values()).encode()
+        lines = []
+        for line in self._lines.values():
+            lines.append(line)
+            # EPANET crashes on a tank whose volume curve has only faulty points.
+            if line.section == "[CURVES]" and not (
+                line.is_heading or _POINT.match(" ".join(line.items[1:3]))
+            ):
+                lines.append(_any_point(line))
+        return "".join(f"{self._safe_line(line)} ;{line.number}\n" for line in lines).encode()
 
     def _safe_line(self, line: Line) -> str:
         text = " ".join(line.items)
@@ -164,9 +173,9 @@ class Draft:
                 gone = [each for each in self._lines.values() if each.section == line.section]
             elif line.section == "[RULES]":
                 gone = self._rules[line.number]
-            elif line.section == "[CURVES]" and line.items[1:] != ["1", "1"]:
+            elif line.section == "[CURVES]" and line != _any_point(line):
                 # Pumps and tanks refer to the curve by name, so it must go on existing.
-                self._lines[line.number] = line._replace(items=[line.items[0], "1", "1"])
+                self._lines[line.number] = _any_point(line)
                 continue
             for each in gone:
                 del self._lines[each.number]
@@ -197,6 +206,10 @@ class Draft:
         if len(faults) > _SHOWN_FAULTS:
             told.append(f"and {len(faults) - _SHOWN_FAULTS:,} more errors")
         return told
+
+
+def _any_point(curve: Line) -> Line:
+    return curve._replace(items=[curve.items[0], "1", "1"])
 
 
 def _hint(line: Line) -> str:

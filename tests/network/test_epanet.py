@@ -128,6 +128,13 @@ def test_what_epanet_drops_in_silence_is_named(save):
     assert "only 39 multipliers" in read_network(save(inp_with("[PATTERNS]\nlong" + " 1" * 48))).warnings[0]
 
 
+def test_a_tank_whose_volume_curve_has_no_valid_point(save):
+    text = inp_with("[CURVES]\nvolume 0,5 10").replace("5  10  0", "5  10  0  volume")
+    network = read_network(save(text))
+    assert "T" in network.node_index
+    assert "needs a decimal point" in network.warnings[0]
+
+
 def test_a_time_of_four_parts_is_read_as_epanet_reads_it(save):
     with open_project(save(inp_with("[TIMES]\nDuration 1:30:00:00:00"))) as project:
         assert project.api.gettimeparam(EpanetConstants.EN_DURATION) == 5400
