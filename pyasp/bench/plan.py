@@ -50,7 +50,8 @@ def plan(campaign: Campaign) -> list[Run]:
     runs: list[Run] = []
     read, prepare = (_network, _valve_job) if campaign.kind == "valves" else (_scenario, _response_job)
     for instance in campaign.instances:
-        with _blamed(campaign.where):
+        named = isinstance(instance.source, str)
+        with _blamed(campaign.where, " (--inputs gives a folder to look in)" if named else ""):
             subject, subject_hash = read(instance)
             groups = _budget_groups(instance, subject) if campaign.kind == "valves" else [None]
         jobs = {}
@@ -81,11 +82,11 @@ def plan(campaign: Campaign) -> list[Run]:
 
 
 @contextlib.contextmanager
-def _blamed(where: str) -> Iterator[None]:
+def _blamed(where: str, hint: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+        raise InputError(f"{where}: {error}{hint}") from None
 
 
 def _network(instance: Instance) -> tuple[Network, str]:

@@ -1,10 +1,12 @@
 """A snapshot of `.lp` files with all that they include, to hash and to carry to another machine."""
 
 import hashlib
+import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from pyasp.asp.control import search_shipped_folders
 from pyasp.errors import InputError
 
 # Comments are matched too, so that an `#include` inside one is passed over.
@@ -20,6 +22,7 @@ class Sources:
     """Files by absolute path. Unpacked below a root, each keeps that path, and so its neighbours."""
 
     def __init__(self) -> None:
+        search_shipped_folders()
         self._contents: dict[str, bytes] = {}
         self._includes: dict[str, dict[bytes, str]] = {}
 
@@ -53,8 +56,9 @@ class Sources:
         includes = self._includes[name] = {}
         for written in filter(None, _INCLUDE.findall(content)):
             path = Path(re.sub(r"\\(.)", r"\1", written.decode(errors="replace")))
-            # clingo looks in the working folder first. What it cannot find, it reports in the run.
-            if found := next((each for each in (path, Path(name).parent / path) if each.is_file()), None):
+            # In clingo's order. What it cannot find, it reports in the run.
+            folders = ["", Path(name).parent, *os.environ["CLINGOPATH"].split(os.pathsep)]
+            if found := next(filter(Path.is_file, (Path(folder, path) for folder in folders)), None):
                 includes[written] = portable(found)
 
 

@@ -12,6 +12,7 @@ from pyasp.report.text import counted, figure, percent
 
 Key = TypeVar("Key", bound=Hashable)
 NONE = "-"
+_PHASES = ("sector_count_seconds", "grounding_seconds", "solving_seconds")
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def _valve_tables(result: CampaignResult) -> list[Table]:
             seconds_text(geometric_mean(map(_charged, rows))),
             seconds_text(fmean(_charged(row, 2) for row in rows)),
             percent(fmean(map(_gap, rows))),
-            *(_effort(rows, key, seconds_text) for key in ("grounding_seconds", "solving_seconds")),
+            *(_effort(rows, key, seconds_text) for key in _PHASES),
             *(_effort(rows, key, "{:,.0f}".format) for key in ("rules", "conflicts")),
             f"{max(row.peak_mb for row in rows):,.0f}",
         ]
@@ -101,6 +102,7 @@ def _valve_tables(result: CampaignResult) -> list[Table]:
         "time s",
         "PAR2 s",
         "gap",
+        "Max(#S) s",
         "ground s",
         "solve s",
         "rules",

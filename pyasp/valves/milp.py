@@ -68,8 +68,12 @@ def most_sectors(
     start = time.monotonic()
     model = Partition(board.problem, budget, limit, options)
     used = model.count_sectors(limit if yes_or_no else least, maximise=not yes_or_no)
-    board.count(budget, grounding_seconds=time.monotonic() - start)
-    outcome = _minimise(board, options, budget, model, lambda values: board.offer(model.placement(values)))
+    outcome = model.program.minimise(
+        _settings(board, options),
+        lambda values: board.offer(model.placement(values)),
+        lambda bound, nodes: board.solved(budget),
+    )
+    board.count(budget, sector_count_seconds=time.monotonic() - start)
     if outcome.status == "stopped":
         return None
     return least if outcome.status == "infeasible" else round(sum(outcome.values[each] for each in used))
@@ -109,6 +113,10 @@ def _place(board: Board, options: ValveOptions, budget: int, sectors: int) -> No
             return
 
 
+def _settings(board: Board, options: ValveOptions) -> Settings:
+    return Settings(board.seconds_left(), options.threads or 1, options.seed)
+
+
 def _best_value(board: Board, budget: int) -> float:
     best = board.best(budget)
     return best.value if best else math.inf
@@ -120,7 +128,7 @@ def _minimise(
     budget: int,
     model: Partition,
     found: Callable[[Values], object],
-    prove: Callable[[float], None] = lambda bound: None,
+    prove: Callable[[float], None],
 ) -> Outcome:
     """Run HiGHS, and post its bound and effort as it goes, since the process may be killed at the limit."""
     last_time, last_nodes = time.monotonic(), 0
@@ -137,8 +145,7 @@ def _minimise(
             report(bound, nodes)
         return board.solved(budget)
 
-    settings = Settings(board.seconds_left(), options.threads or 1, options.seed)
-    outcome = model.program.minimise(settings, found, should_stop)
+    outcome = model.program.minimise(_settings(board, options), found, should_stop)
     report(-math.inf if outcome.status == "infeasible" else outcome.bound, outcome.nodes)
     return outcome
 

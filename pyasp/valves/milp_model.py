@@ -51,7 +51,8 @@ class Partition:
             [program.column(element not in sources, integer=True) for element in range(graph.elements)]
             for _ in range(sectors)
         ]
-        self.boundary = [[program.column(integer=True) for _ in places] for _ in range(sectors)]
+        # Whole `inside` values make these whole too.
+        self.boundary = [[program.column() for _ in places] for _ in range(sectors)]
 
         for element in range(graph.elements):
             program.row(((inside[element], 1) for inside in self.inside), least=element in self.links, most=1)

@@ -93,6 +93,11 @@ class Program:
         for name, value in {
             "output_flag": False,
             "mip_rel_gap": 0.0,  # the default calls a gap of 0.01% optimal
+            # The relaxation is weak, so effort at the root and on strong branching does not pay.
+            "mip_pscost_minreliable": 0,
+            "mip_heuristic_run_rins": False,
+            "mip_heuristic_run_rens": False,
+            "mip_allow_restart": False,
             "threads": settings.threads,
             "random_seed": settings.seed % 2**31,
             "time_limit": max(settings.seconds, 0.0),

@@ -103,6 +103,13 @@ def test_demands_that_must_be_rounded(seed, orders):
     )
 
 
+def test_placements_that_break_a_rule_are_cut_off(tmp_path):
+    network = dataclasses.replace(oracle.random_network(7), valves_per_pipe=2)
+    rules = tmp_path / "even.lp"
+    rules.write_text(":- Count = #count { Link, Node : valve(Link, Node) }, Count \\ 2 = 1.")
+    check(problem_of(network, rules=(rules,)), more=2, accept=lambda places: len(places) % 2 == 0)
+
+
 def test_a_ringed_node_never_breaks():
     nodes = (Node("R", source=True), Node("hub", 100), Node("S", source=True))
     network = Network("ring", nodes, (Link("a", "R", "hub", 1), Link("b", "S", "hub", 2)))
