@@ -127,7 +127,7 @@ class Search:
         """Share moves among budgets. If they are too few for all, those that have had least come first."""
         fewest = self._sites * (0.25 if quick else _FIRST_ROUND)
         self._chance.shuffle(jobs := jobs[:])
-        jobs = sorted(jobs, key=lambda job: job.length)[: max(1, int(moves / fewest))]
+        jobs = sorted(jobs, key=lambda job: job.length)[: max(1, int(min(moves / fewest, len(jobs))))]
         for index, job in enumerate(sorted(jobs, key=lambda job: job.budget)):
             share = min(moves / len(jobs), self._effort.left() / (len(jobs) - index))
             if (allowed := min(job.length * self._sites, share, self._moves_wanted(job))) <= 0:
@@ -204,9 +204,8 @@ class Search:
         self._recut_credit += _RECUT_SHARE * annealed
         while self._recut_credit >= cost and self._effort.left() >= cost and (best := board.best(budget)):
             levelling = self._problem.objective == "worst" and not self._settled(budget)
-            found = Recutter(self._model, best.places, budget).recut(
-                self._chance, levelling, board.seconds_left()
-            )
+            recutter = Recutter(self._model, best.places, budget)
+            found = recutter.recut(recutter.region(self._chance, levelling), levelling, board.seconds_left())
             self._effort.spend(cost)
             if found is None or board.offer(found) is not board.best(budget):
                 self._recut_credit -= cost

@@ -21,9 +21,11 @@ from pyasp.valves.search.records import Memory
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 
 
-def _compile() -> Callable[[Memory, float, bool], Any]:
-    for _, function in inspect.getmembers(kernel, inspect.isfunction):
-        register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+for _, _function in inspect.getmembers(kernel, inspect.isfunction):
+    register_jitable(forceinline=True, **_OPTIONS)(_function)
+
+
+def _entry_point() -> Callable[[Memory, float, bool], Any]:
     # numba keys its cache by this file and by the closure, and would miss a change to the kernel.
     sources = b"".join(Path(inspect.getfile(module)).read_bytes() for module in (kernel, records))
     version = int(hashlib.sha256(sources).hexdigest()[:15], 16)
@@ -38,7 +40,7 @@ def _compile() -> Callable[[Memory, float, bool], Any]:
         return numba.njit(nogil=True, **_OPTIONS)(anneal)
 
 
-_anneal = _compile()
+_anneal = _entry_point()
 
 
 def _array(items: Sequence[Any]) -> np.ndarray:

@@ -41,15 +41,28 @@ class Recutter:
             self._label[site]: scored.loss[sector] / model.total
             for site, sector in zip(model.site_of, scored.sector_of, strict=True)
         }
+        self._worst = max(self._loss, key=self._loss.__getitem__)
 
-    def recut(self, chance: random.Random, levelling: bool, seconds: float = math.inf) -> Places | None:
-        """A placement that is better in one region, if clingo finds one.
+    def region(self, chance: random.Random, levelling: bool) -> list[int]:
+        """The sites of some adjacent sectors: with `levelling`, around the worst. Empty if the first is too large."""
+        first = self._worst if levelling else chance.choice(self._label)
+        region: list[int] = []
+        waiting, seen = [first], {first}
+        while waiting and (len(region) < _ENOUGH_SITES or region == self._members[first]):
+            members = self._members[waiting.pop(chance.randrange(len(waiting)))]
+            if len(region) + len(members) <= _MOST_SITES:
+                region += members
+                beside = {self._label[arc.head] for site in members for arc in self._arcs(site) if arc.valves}
+                waiting += sorted(beside - seen)
+                seen |= beside
+        return region
 
-        With `levelling` the region is around the worst sector and must lose less; else `expected` must fall.
+    def recut(self, region: list[int], levelling: bool, seconds: float = math.inf) -> Places | None:
+        """A placement that is better in the region, if clingo finds one.
+
+        With `levelling` each of its sectors must lose less than the worst does now; else `expected` must fall.
         """
         sites, label = self._model.sites, self._label
-        worst = max(self._loss, key=self._loss.__getitem__)
-        region = self._region(worst if levelling else label[chance.randrange(len(sites))], chance)
         share = sum(sites[site].share for site in region)
         demand, flows = self._shrunk(region)
         total = sum(demand.values())
@@ -63,7 +76,7 @@ class Recutter:
                     ("risk", broken, site, math.ceil(weight / share * amounts[site])) for site in amounts
                 )
         if self._model.problem.objective == "worst":
-            most = math.ceil(min(self._loss[worst] / total, 2) * _STEPS)
+            most = math.ceil(min(self._loss[self._worst] / total, 2) * _STEPS)
             facts.append(("most", most - levelling * (len(amounts) + 2)))
         options = []
         if share and not levelling:
@@ -76,19 +89,6 @@ class Recutter:
 
     def _arcs(self, site: int) -> list[Arc]:
         return self._model.arcs[self._model.sites[site].first : self._model.sites[site].end]
-
-    def _region(self, first: int, chance: random.Random) -> list[int]:
-        """The sites of some sectors that new valves part. Empty if the first alone is too large."""
-        region: list[int] = []
-        waiting, seen = [first], {first}
-        while waiting and (len(region) < _ENOUGH_SITES or region == self._members[first]):
-            members = self._members[waiting.pop(chance.randrange(len(waiting)))]
-            if len(region) + len(members) <= _MOST_SITES:
-                region += members
-                beside = {self._label[arc.head] for site in members for arc in self._arcs(site) if arc.valves}
-                waiting += sorted(beside - seen)
-                seen |= beside
-        return region
 
     def _layout(self, region: list[int]) -> Iterator[_Fact]:
         model, inside = self._model, set(region)

@@ -5,6 +5,7 @@ import dataclasses
 from pyasp.valves.board import Board
 from pyasp.valves.graph import Places
 from pyasp.valves.problem import Problem
+from pyasp.valves.rules import Rules
 
 
 def narrowed(board: Board, problem: Problem, broken: Places, repaired: Places) -> Problem:
@@ -17,7 +18,7 @@ def narrowed(board: Board, problem: Problem, broken: Places, repaired: Places) -
     required = (problem.required & repaired) | added
     # If a valve was added, another may have gone only to pay for it.
     closed = frozenset() if added else broken - repaired
-    if settled := board.rules.consequences(repaired):
+    if settled := Rules(dataclasses.replace(board.problem, existing=repaired)).consequences():
         closed |= settled[1]
     if problem.valves_per_pipe == 1:
         closed = (closed - {place ^ 1 for place in repaired}) | {place ^ 1 for place in required}
