@@ -4,7 +4,7 @@ import re
 import tempfile
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -72,20 +72,22 @@ class Inp:
                 yield Line(number, section, items)
 
 
-def inp_of_model(model: Any) -> Inp:
+def inp_of_model(model: Any, origin: Path | None = None) -> Inp:
     """The text that wntr writes for a `WaterNetworkModel`, which is left unchanged."""
     if not hasattr(model, "junction_name_list"):
         raise InputError(f"expected a path, a name, a Network or a wntr model, not {type(model).__name__}")
     from wntr.epanet import InpFile
 
-    name = Path(str(model.name)).stem if model.name else "wntr model"
+    name = Path(str(origin or model.name or "wntr model")).stem
     with tempfile.TemporaryDirectory(prefix="asphydro-") as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         path = Path(folder) / "model.inp"
         try:
             InpFile().write(str(path), model, force_coordinates=True)
         except Exception as error:  # wntr has no error type of its own for a model that is incomplete
-            raise InputError(f"{name}: wntr cannot write this model for EPANET: {error!r}") from None
+            raise InputError(
+                f"{origin or name}: wntr cannot write this model for EPANET: {error!r}"
+            ) from None
         text = path.read_text("utf-8")
     # wntr rounds multipliers to six decimals.
     patterns = "".join(
@@ -94,7 +96,7 @@ def inp_of_model(model: Any) -> Inp:
         for multiplier in (pattern.multipliers if len(pattern.multipliers) else [1])
     )
     text = re.sub(r"(?ms)^\[PATTERNS\]\n.*?(?=^\[)", lambda _: f"[PATTERNS]\n{patterns}\n", text, count=1)
-    return Inp(name, text, converted=True)
+    return Inp(name, text, origin, converted=True)
 
 
 def inp_of_wntr_json(document: dict[str, Any], path: Path) -> Inp:
@@ -117,4 +119,4 @@ def inp_of_wntr_json(document: dict[str, Any], path: Path) -> Inp:
             model = from_dict(document)
         except Exception as error:  # wntr does not check its JSON, so any error can come out
             raise InputError(f"{path}: wntr cannot read this model: {error!r}") from None
-    return replace(inp_of_model(model), name=path.stem, path=path)
+    return inp_of_model(model, path)
