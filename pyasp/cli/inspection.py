@@ -29,7 +29,7 @@ def evaluate(
     as_json: outputs.JsonFlag = False,
     output: flags.Outputs = None,
 ) -> None:
-    """Rank the sectors of a valve layer by loss, or isolate one break."""
+    """Rank a valve layer's sectors by loss, or isolate a break."""
     from pyasp.network import read_network
     from pyasp.report import valve_files, valve_text
     from pyasp.valves import evaluation
@@ -45,7 +45,7 @@ def evaluate(
 def info(
     network: flags.Network, tank_sources: flags.TankSources = True, as_json: outputs.JsonFlag = False
 ) -> None:
-    """Show a network's sizes, demand, floor, fewest valves and data problems."""
+    """Show sizes, demand, floor, fewest valves and data problems."""
     from pyasp.network import read_network
     from pyasp.report.valve_text import info_text
     from pyasp.valves.info import network_info

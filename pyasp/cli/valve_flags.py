@@ -1,4 +1,4 @@
-"""The arguments and flags that several valve commands share."""
+"""Arguments and flags of the valve commands."""
 
 import re
 from pathlib import Path

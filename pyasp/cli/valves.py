@@ -88,7 +88,7 @@ def valves(
     threads: Annotated[int | None, Option(metavar="N", help="Cores to use.")] = None,
     seed: Annotated[int, Option(metavar="N", help="Seed of the search.")] = _DEFAULT.seed,
 ) -> None:
-    """Place isolation valves so that a pipe repair cuts off the least demand."""
+    """Place valves so that a repair cuts off the least demand."""
     started = time.monotonic()
     budgets = None if valves is None else flags.budgets(valves)
     if time_limit is not None and not time_limit > 0:

@@ -125,6 +125,12 @@ def budget_of(step: Evaluation) -> int:
     return step.budget if isinstance(step, Placement) else 0
 
 
+def is_spread(layers: Sequence[Evaluation]) -> bool:
+    """Whether the budgets grow by factors, not by steps, and so call for a logarithmic axis."""
+    budgets = [budget_of(layer) for layer in layers]
+    return budgets[-1] > 4 * len(budgets) + budgets[0] and budgets[-1] > 4 * budgets[len(budgets) // 2]
+
+
 def savings(layers: Sequence[Evaluation], measure: str) -> list[float | None]:
     """For each layer, how much lower `worst` or `expected` is than in the one before, per further valve."""
     saved: list[float | None] = [None]

@@ -101,6 +101,7 @@ def valve_page(result: Evaluation | Front) -> str:
             "objective": last.objective if isinstance(last, Placement) else None,
             "floor": last.floor,
             "layers": drawn,
+            "spread": words.is_spread(layers),
             "first": len(layers) // 2 if isinstance(result, Front) else len(layers) - 1,
             "broken": last.network.link_index[str(last.isolation.link)] if last.isolation else None,
         },

@@ -8,7 +8,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, SymmetricalLogLocator
 
 from pyasp.network.model import Point
 from pyasp.report import valve_findings as words
@@ -28,7 +28,7 @@ from pyasp.report.valve_map import (
 from pyasp.valves.graph import Graph
 from pyasp.valves.result import Evaluation, Front, Placement
 
-_MOST_LABELS = 25
+_MOST_LABELS = 40
 _SOFT = "#5a6775"
 _MEANINGS = {
     INKS["sector"]: "Dry: the sector",
@@ -89,7 +89,7 @@ def _draw_valves(axes: Axes, graph: Graph, layout: Layout, result: Evaluation) -
     ink, alarm = INKS["valve"], INKS["sector"]
     for label, valves, marker, face, edge, largest in (
         ("Existing valve", old, "o", "white", _SOFT, 5),
-        ("New valve" if old else "Valve", new, "D", ink, "white", 7),
+        ("New valve" if old else "Valve", new, "D", ink, "white", 6),
         ("Valve to shut", result.isolation.shut if result.isolation else (), "D", alarm, ink, 9),
         ("Stuck valve", result.stuck_valves, "X", ink, "white", 11),
     ):
@@ -133,16 +133,16 @@ def _map(result: Evaluation) -> Figure:
         )
         subtitle = f"{subtitle[0].upper()}{subtitle[1:]}." + " Labels give each sector's loss." * labelled
     wide, high = (max(axis) - min(axis) for axis in zip(*layout.points, strict=True))
-    height = 1.2 + min(10, max(3.5, 9.5 * high / wide if wide else 10))
+    height = 1.2 + min(8, max(3.5, 9.5 * high / wide if wide else 8))
     sheet, axes = _titled((10, height), f"{network.name}: {title}", f"{subtitle} {layout.caveat}")
     axes.set_axis_off()
     axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.03)
+    axes.margins(0.02)
 
     width = min(3.2, max(0.6, 45 / math.sqrt(graph.links)))
     _draw_links(axes, graph, layout, result, width)
     sources = [layout.points[source] for source in graph.sources]
-    _draw_marks(axes, sources, marker="s", ms=6 + width, mfc=INKS["source"], mec="white", label="Source")
+    _draw_marks(axes, sources, marker="s", ms=11 + width, mfc=INKS["source"], mec="white", label="Source")
     _draw_valves(axes, graph, layout, result)
     if isolation:
         spot = point_along(layout.lines[network.link_index[str(isolation.link)]], 0.5)
@@ -175,7 +175,13 @@ def _front(front: Front) -> Figure:
         axes.axhline(first.floor, color=_SOFT, linestyle="--", linewidth=1, label="Floor of the worst case")
     axes.set(xlabel="New valves" if first.before else "Valves", ylabel=words.with_unit("Demand lost", unit))
     axes.set_ylim(bottom=0)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    if words.is_spread(layers):
+        axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+        axes.xaxis.set_major_locator(SymmetricalLogLocator(linthresh=1, base=10, subs=(1, 2, 5)))
+        axes.set_xlim(0.9 * words.budget_of(layers[0]) - 0.1, 1.15 * placements[-1].budget)
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.grid(axis="y")
     sheet.legend(loc="outside lower center", ncols=5, fontsize=9)
     return sheet

@@ -40,7 +40,7 @@ def _valve_table(result: Placement) -> str:
 
 
 def _sector_table(result: Evaluation) -> str:
-    header = ("Sector", words.with_unit("Loss", result.network.unit), "Own", "Unintended", "Links", "")
+    header = ("Sector", words.with_unit("Loss", result.network.unit), "Own", "Unintended", "Links", "Which")
     rows = [
         (rank, each.loss, each.demand, each.unintended, f"{len(each.links):,}", listing(each.links, 4))
         for rank, each in enumerate(result.sectors[:_MOST_SECTORS], 1)
@@ -114,6 +114,13 @@ def _placement_text(result: Placement) -> str:
     )
 
 
+def _budget_cell(layer: Evaluation) -> str:
+    if not isinstance(layer, Placement):
+        return "today"
+    used = len(words.new_valves(layer))
+    return f"({used} used) " * (used < layer.budget) + str(layer.budget)
+
+
 def _front_text(front: Front) -> str:
     layers, first = words.steps(front), front.placements[0]
     unit = first.network.unit
@@ -124,7 +131,7 @@ def _front_text(front: Front) -> str:
     )
     rows = [
         (
-            layer.budget if isinstance(layer, Placement) else "today",
+            _budget_cell(layer),
             len(layer.sectors),
             *(layer.worst, "" if worst is None else worst),
             *(layer.expected, "" if expected is None else expected),

@@ -85,9 +85,9 @@ def _link_number(network: Network, link: Id) -> int:
 
 def _stuck_places(graph: Graph, places: Places, stuck: Iterable[Valve | Id]) -> Places:
     """Each of `stuck` is a valve, the text `LINK:NODE`, or a link, which stands for the valves on it."""
-    names = {place: f"{valve.link}:{valve.node}" for place in places for valve in [graph.valve(place)]}
     found: set[int] = set()
     for each in stuck:
+        names = {place: f"{valve.link}:{valve.node}" for place in places for valve in [graph.valve(place)]}
         if isinstance(each, Valve):
             text, meant = f"{each.link}:{each.node}", places & graph.places([each])
         else:

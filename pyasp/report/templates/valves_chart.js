@@ -1,10 +1,11 @@
 // The front: both losses against the budget, with the floor and what is still unproven. A click picks a budget.
 function drawChart(svg, chosen, onPick) {
-  const { layers, objective, palette } = DATA;
+  const { layers, objective, palette, spread } = DATA;
   const [left, right, top, bottom] = [52, 430, 24, 176];
   const [fewest, most] = [layers[0].budget, layers.at(-1).budget];
   const highest = layers.reduce((high, layer) => Math.max(high, layer.worst), 0) || 1;
-  const x = (budget) => left + 6 + ((right - left - 6) * (budget - fewest)) / (most - fewest || 1);
+  const offset = (budget) => (spread ? Math.log((budget + 1) / (fewest + 1)) : budget - fewest);
+  const x = (budget) => left + 6 + ((right - left - 16) * offset(budget)) / (offset(most) || 1);
   const y = (loss) => bottom - ((bottom - top) * loss) / highest;
   const through = (some, key) => some.map((layer) => `${x(layer.budget)},${y(layer[key])}`).join(" ");
 
@@ -26,10 +27,14 @@ function drawChart(svg, chosen, onPick) {
     add("line", { x1: left, x2: right, y1: y(loss), y2: y(loss), stroke: "#e6eaee" });
     add("text", { x: left - 5, y: y(loss) + 4, "text-anchor": "end" }, figure(loss));
   }
-  for (const budget of ticks(fewest, most, 1)) {
+  let labelled = -Infinity;
+  for (const budget of spread ? layers.map((layer) => layer.budget) : ticks(fewest, most, 1)) {
+    if (x(budget) < labelled + 34) continue;
+    labelled = x(budget);
     add("text", { x: x(budget), y: bottom + 15, "text-anchor": "middle" }, figure(budget));
   }
-  add("text", { x: right, y: bottom + 30, "text-anchor": "end" }, layers[0].old.length ? "new valves" : "valves");
+  const axis = `${layers[0].old.length ? "new " : ""}valves${spread ? ", on a log scale" : ""}`;
+  add("text", { x: right, y: bottom + 30, "text-anchor": "end" }, axis);
   add("text", { x: left - 5, y: 11, "text-anchor": "end" }, DATA.unit || "loss");
   const solved = layers.filter((layer) => layer.bound !== null);
   const band = `${through(solved, objective)} ${through([...solved].reverse(), "bound")}`;

@@ -112,12 +112,12 @@ function mark(context, shape, [x, y, direction], size, fill, edge = "#fff") {
   Object.assign(context, { strokeStyle: edge, lineWidth: Math.min(1.4, size / 3) }).stroke();
 }
 
-function drawValves(context, view, links) {
+function drawValves(context, view, links, scale) {
   const { layer, isolation } = state;
   const visible = new Set(links);
   const seen = (places) => places.filter((place) => visible.has(place >> 1));
   const [old, fresh] = [seen(layer.old), seen(layer.new)];
-  const size = (places, largest) => largest * Math.max(0.24, Math.min(1, 11 / Math.sqrt(places.length)));
+  const size = (places, largest) => scale * largest * Math.max(0.24, Math.min(1, 11 / Math.sqrt(places.length)));
   const crowded = old.length > MOST_EXISTING_MARKS;
   byId("crowded").hidden = !crowded;
   context.globalAlpha = isolation ? 0.4 : 1;
@@ -184,8 +184,8 @@ function drawMap(context, view) {
     mark(context, "arrow", middleOf(view, link), width + 4, colourOf(NODES + link));
   }
   for (const node of nodes) mark(context, "disc", nodeSpot(view, node), width * 0.7 + 1, colourOf(node));
-  for (const node of NET.sources) mark(context, "square", nodeSpot(view, node), 4 + width / 1.5, INKS.source);
-  drawValves(context, view, links);
+  for (const node of NET.sources) mark(context, "square", nodeSpot(view, node), 7 + width / 2, INKS.source);
+  drawValves(context, view, links, close ? 1 : 0.8);
   if (isolation) {
     mark(context, "disc", middleOf(view, isolation.link), 9, "#fff", INKS.valve);
     mark(context, "cross", middleOf(view, isolation.link), 5.5, INKS.sector);
