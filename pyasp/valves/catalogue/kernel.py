@@ -3,6 +3,9 @@
 A set grows from a root, which is its first part. Each neighbour in turn is taken in or left out. A branch
 ends when its loss passes the bound (a loss never falls as the set grows) or when no set in it can have a
 reduced cost below the threshold.
+
+A link with demand that a border crosses can go to either side. Branching on that would double the search at
+every valve, so such links (`spans`) ride on the arcs, and are only decided once the set is finished.
 """
 
 from collections.abc import Callable
@@ -111,6 +114,86 @@ def _median_cost(figures: Reals, first: int, count: int, high: float) -> float:
 
 
 @compiled
+def _write_sectors(
+    supply: Any, parts: Any, prices: Any, dry: Any, stack: Any, sets: Any, figures: Reals,
+    queued: int, loss: float, length: float, most_loss: float,
+    first_row: int, count: int, capacity: int, cutoff: float,
+) -> tuple[int, float, int]:  # fmt: skip
+    """Write out a finished set, once for each good choice of the spans on its border.
+
+    A span there costs one valve whichever side gets it, and cuts nobody else off.
+    Returns the new count and cutoff, and the steps taken.
+    """
+    member_start, member, _, arc_start, head, _, span, _, never_alone, width, _, own_halves = parts
+    dual, half_price, loss_price = prices[0], prices[6], prices[7]
+    state, queue, _, _, _, border, taken, totals = stack
+    cost, halves, size, spans, hope = loss_price * length * loss, 0.0, 0, 0, 0.0
+    for index in range(queued):
+        part = queue[index]
+        if state[part] == _INSIDE:
+            size += 1
+            cost -= dual[part]
+            halves += own_halves[part]
+            for arc in range(arc_start[part], arc_start[part + 1]):
+                if state[head[arc]] != _INSIDE:
+                    halves += width[arc]
+                    if span[arc] >= 0:
+                        border[spans] = span[arc]
+                        spans += 1
+                        hope += max(0.0, dual[span[arc]])
+                elif span[arc] >= 0:
+                    cost -= dual[span[arc]] / 2
+    if size == 1 and never_alone[queue[0]]:
+        return count, cutoff, 0
+
+    # Level i decides border[i]: taken is 1 for in and then 2 for out. `hope` is what later spans can gain.
+    level, steps, taken[0] = 0, 0, 0
+    totals[0, 0], totals[0, 1], totals[0, 2] = cost + half_price * halves, loss, hope
+    while level >= 0:
+        cost, loss, hope = totals[level, 0], totals[level, 1], totals[level, 2]
+        if loss > most_loss or taken[level] == 2 or cost - (hope if level < spans else 0.0) >= cutoff:
+            level -= 1
+        elif level < spans:
+            steps += 1
+            taken[level] += 1
+            part = border[level]
+            if taken[level] == 1:
+                element = member[member_start[part]]
+                cost -= dual[part]
+                loss += 0.0 if dry[element] else supply[6][element]
+            level += 1
+            taken[level] = 0
+            totals[level, 0], totals[level, 1], totals[level, 2] = cost, loss, hope - max(0.0, dual[part])
+        else:
+            for column in range(sets.shape[1]):
+                sets[count, column] = 0
+            for index in range(queued):
+                part = queue[index]
+                if state[part] == _INSIDE:
+                    _mark(sets, count, part)
+                    for arc in range(arc_start[part], arc_start[part + 1]):
+                        if span[arc] >= 0 and state[head[arc]] == _INSIDE:
+                            _mark(sets, count, span[arc])
+            for index in range(spans):
+                if taken[index] == 1:
+                    _mark(sets, count, border[index])
+            figures[count, COST], figures[count, HALVES], figures[count, LOSS] = cost, halves, loss
+            count += 1
+            if count == capacity:
+                cutoff = _median_cost(figures, first_row, count, cutoff)
+                kept = _drop_worst(sets, figures, first_row, count, cutoff)
+                # If all tie at the least cost, none was moved: keep half of them.
+                count = kept if kept > first_row else first_row + (count - first_row) // 2
+            level -= 1
+    return count, cutoff, steps // 4
+
+
+@compiled
+def _mark(sets: Any, row: int, part: int) -> None:
+    sets[row, part >> 3] |= 1 << (part & 7)
+
+
+@compiled
 def search_sectors(
     supply: Any, parts: Any, prices: Any, limits: Any, scratch: Any, stack: Any, sets: Any, figures: Reals
 ) -> tuple[int, float, int, bool]:
@@ -120,11 +203,11 @@ def search_sectors(
     output is full. Returns the count, the last threshold, the steps taken, and whether no root was cut short.
     """
     depth, one_way, demand = supply[4], supply[5], supply[6]
-    member_start, member, part_of, arc_start, head, reverse, district, never_alone, width, share = parts
-    dual, enter, leave, pending, constant, half_price, loss_price = prices
+    member_start, member, part_of, arc_start, head, reverse, _, district, _, _, share, _ = parts
+    dual, enter, join, leave, pending, constant, _, loss_price = prices
     most_loss, threshold, quota, most_steps, only_closed = limits
     dry, trail = scratch[0], scratch[1]
-    state, queue, phase, marks, sums = stack
+    state, queue, phase, marks, sums, _, _, _ = stack
     count, steps, complete, cutoff = 0, 0, True, threshold
 
     for root in range(len(dual)):
@@ -149,29 +232,11 @@ def search_sectors(
             bound, loss, length = sums[level, 0], sums[level, 1], sums[level, 2]
 
             if level == queued:
-                cost, halves, size = loss_price * length * loss, 0.0, 0
-                for index in range(queued):
-                    part = queue[index]
-                    if state[part] == _INSIDE:
-                        size += 1
-                        cost -= dual[part]
-                        for arc in range(arc_start[part], arc_start[part + 1]):
-                            halves += width[arc] * (state[head[arc]] != _INSIDE)
-                cost += half_price * halves
-                if cost < cutoff and (size > 1 or not never_alone[root]):
-                    for column in range(sets.shape[1]):
-                        sets[count, column] = 0
-                    for index in range(queued):
-                        part = queue[index]
-                        if state[part] == _INSIDE:
-                            sets[count, part >> 3] |= 1 << (part & 7)
-                    figures[count, COST], figures[count, HALVES], figures[count, LOSS] = cost, halves, loss
-                    count += 1
-                    if count == capacity:
-                        cutoff = _median_cost(figures, first_row, count, cutoff)
-                        kept = _drop_worst(sets, figures, first_row, count, cutoff)
-                        # If all tie at the least cost, none was moved: keep half of them.
-                        count = kept if kept > first_row else first_row + (count - first_row) // 2
+                count, cutoff, tried = _write_sectors(
+                    supply, parts, prices, dry, stack, sets, figures, queued, loss, length, most_loss,
+                    first_row, count, capacity, cutoff,
+                )  # fmt: skip
+                steps += tried
                 level -= 1
                 continue
 
@@ -187,7 +252,7 @@ def search_sectors(
                 for arc in range(arc_start[part], arc_start[part + 1]):
                     other = head[arc]
                     if state[other] == _INSIDE:
-                        bound -= pending[reverse[arc]]
+                        bound += join[arc] - pending[reverse[arc]]
                     elif state[other] == _OUTSIDE:
                         bound += leave[arc]
                     else:

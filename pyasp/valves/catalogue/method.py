@@ -7,7 +7,8 @@ from collections.abc import Callable
 
 from pyasp.valves.board import TOLERANCE, Board
 from pyasp.valves.catalogue.cover import Cover
-from pyasp.valves.catalogue.parts import Parts, Supply
+from pyasp.valves.catalogue.parts import Parts
+from pyasp.valves.catalogue.supply import Supply
 from pyasp.valves.catalogue.pricing import Column, Pricer
 from pyasp.valves.catalogue.relaxation import EPSILON, Relaxation
 from pyasp.valves.options import ValveOptions
@@ -23,6 +24,7 @@ _FEWEST_COLUMNS, _MOST_COLUMNS = 400, 100_000
 _POOL_A_PART = 12
 # Bisection stops at this distance, relative to the value, from a bound that could not be decided.
 _NEAR = 0.005
+_FIRST_STRIDE = 0.02
 
 
 class Outcome(enum.Enum):
@@ -59,18 +61,19 @@ class Catalogue:
             while not board.solved(budget) and self._beat_expected(budget, effort) is Outcome.IMPROVED:
                 pass
             return
-        undecided, just_below = math.inf, True
+        undecided, stride = math.inf, 0.0
         while not board.solved(budget) and board.seconds_left() > 0:
             best, low = board.best(budget), board.bound(budget)
             top = best.value * (1 - TOLERANCE / 2) if best else 2 * sum(self._problem.graph.demand) + 1
-            high = min(top, undecided)
-            near = high - low <= high * _NEAR
-            if near and high == undecided:
-                return
-            # A good first placement leaves one refutation to do. Bisecting in between guards against a poor one.
-            most_loss = top if top < undecided and (just_below or near) else (low + high) / 2
+            if undecided <= top:
+                if undecided - low <= undecided * _NEAR:
+                    return
+                most_loss = (low + undecided) / 2
+            else:
+                # A good placement leaves one refutation to do. While it keeps improving, take longer strides.
+                most_loss = max(top * (1 - stride), (low + top) / 2) if top - low > top * _NEAR else top
             outcome = self._beat_worst(budget, most_loss, effort)
-            just_below = most_loss != top and outcome is not Outcome.REFUTED
+            stride = max(_FIRST_STRIDE, 2 * stride) if outcome is Outcome.IMPROVED else 0.0
             if outcome is Outcome.UNKNOWN:
                 undecided = most_loss
 

@@ -1,48 +1,16 @@
 """The graph that the catalogue cuts: groups of elements that some best placement keeps together."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pyasp.valves.graph import Graph, Places
+from pyasp.valves.catalogue.supply import Supply, packed
+from pyasp.valves.graph import Places
 from pyasp.valves.problem import Problem
 
-Indices = NDArray[np.int64]
 
-
-def packed(rows: Sequence[Iterable[int]]) -> tuple[Indices, Indices]:
-    """Rows of different lengths as two arrays: where each row starts, and all entries."""
-    lists = [list(row) for row in rows]
-    starts = np.cumsum([0, *map(len, lists)], dtype=np.int64)
-    return starts, np.array([entry for row in lists for entry in row], dtype=np.int64)
-
-
-class Supply:
-    """The flow of water between elements, as arrays for the pricing kernel."""
-
-    def __init__(self, graph: Graph) -> None:
-        self.successors = [graph.supplied_by(element) for element in range(graph.elements)]
-        self.predecessors: list[list[int]] = [[] for _ in range(graph.elements)]
-        depth = dict.fromkeys(graph.sources, 0)
-        order = list(graph.sources)
-        for element in order:  # breadth first, so that each element's nearest supplier comes first
-            for other in self.successors[element]:
-                self.predecessors[other].append(element)
-                if other not in depth:
-                    depth[other] = depth[element] + 1
-                    order.append(other)
-        self.arrays = (
-            *packed(self.successors),
-            *packed(self.predecessors),
-            np.array([depth[element] for element in range(graph.elements)], dtype=np.int64),
-            np.array([0] * graph.nodes + graph.one_way, dtype=np.int64),
-            np.array(graph.demand, dtype=np.float64),
-        )
-
-
-class _Groups:
+class Groups:
     """Union-find."""
 
     def __init__(self, size: int) -> None:
@@ -81,7 +49,7 @@ class Parts:
             closed |= self._ends_of_empty_links(closed)
         closed -= self.certain
 
-        groups = _Groups(graph.elements)
+        groups = Groups(graph.elements)
         for place in closed:
             groups.join(graph.link_at(place), graph.node_at[place])
         free = [
@@ -91,19 +59,41 @@ class Parts:
         if problem.objective == "worst":
             self._join_dead_ends(groups, elements, free, supply)
 
-        number: dict[int, int] = {}
-        self.part_of = [-1] * graph.elements
+        members: dict[int, list[int]] = {}
         for element in elements:
-            self.part_of[element] = number.setdefault(groups.find(element), len(number))
-        self.size = len(number)
-        self.members: list[list[int]] = [[] for _ in number]
-        for element in elements:
-            self.members[self.part_of[element]].append(element)
+            members.setdefault(groups.find(element), []).append(element)
         sides = {
-            place: (self.part_of[graph.link_at(place)], self.part_of[graph.node_at[place]]) for place in free
+            place: (groups.find(graph.link_at(place)), groups.find(graph.node_at[place])) for place in free
         }
-        self._sides = {place: pair for place, pair in sides.items() if pair[0] != pair[1]}
-        self._build_arrays(problem)
+        sides = {place: pair for place, pair in sides.items() if pair[0] != pair[1]}
+
+        def is_lone_link(group: int) -> bool:
+            return (
+                members[group] == [group]
+                and {2 * (group - graph.nodes), 2 * (group - graph.nodes) + 1} <= sides.keys()
+            )
+
+        # Lone links come last, so that no larger sector has one as its first part.
+        number = {group: part for part, group in enumerate(sorted(members, key=is_lone_link))}
+        self.size = len(number)
+        self.members = [members[group] for group in number]
+        self.part_of = [number.get(groups.find(element), -1) for element in range(graph.elements)]
+        self.lone = np.array([is_lone_link(group) for group in number], dtype=np.int64)
+        self.never_alone = self.lone * (problem.valves_per_pipe == 1)
+        self._sides = {place: (number[first], number[second]) for place, (first, second) in sides.items()}
+
+        widths = Counter(pair for one, other in self._sides.values() for pair in ((one, other), (other, one)))
+        self.arcs = {arc: index for index, arc in enumerate(sorted(widths))}
+        self.tail, self.head = np.array(list(self.arcs), dtype=np.int64).reshape(-1, 2).T
+        self.reverse = np.array([self.arcs[head, tail] for tail, head in self.arcs], dtype=np.int64)
+        # How many valves it takes to cut each arc.
+        self.width = np.array([widths[arc] for arc in self.arcs], dtype=np.float64)
+        shares = [0.0] * graph.nodes + graph.share
+        self.share = np.array(
+            [sum(shares[element] for element in group) for group in self.members], dtype=float
+        )
+        self.demand = np.array([sum(graph.demand[e] for e in group) for group in self.members], dtype=float)
+        self.skeleton = Skeleton(self, spans=problem.objective == "worst")
 
     def _ends_of_empty_links(self, closed: set[int]) -> set[int]:
         """A link without demand adds nothing to the loss of either neighbour, so it needs one valve at most."""
@@ -114,7 +104,7 @@ class Parts:
                 ends.add(both[both[0] in self.certain])
         return ends
 
-    def _join_dead_ends(self, groups: _Groups, elements: list[int], free: list[int], supply: Supply) -> None:
+    def _join_dead_ends(self, groups: Groups, elements: list[int], free: list[int], supply: Supply) -> None:
         """A group that touches one other and gets all its water from it is lost with it anyway."""
         graph = self._graph
         neighbours: dict[int, set[int]] = {groups.find(element): set() for element in elements}
@@ -138,47 +128,49 @@ class Parts:
                     neighbours[other].remove(group)
                     todo.append(other)
 
-    def _build_arrays(self, problem: Problem) -> None:
-        graph = self._graph
-        widths = Counter(
-            pair for first, second in self._sides.values() for pair in ((first, second), (second, first))
-        )
-        arcs = sorted(widths)
-        position = {arc: index for index, arc in enumerate(arcs)}
-        self.tail = np.array([arc[0] for arc in arcs], dtype=np.int64)
-        self.head = np.array([arc[1] for arc in arcs], dtype=np.int64)
-        self.reverse = np.array([position[second, first] for first, second in arcs], dtype=np.int64)
-        # How many valves it takes to cut each arc.
-        self.width = np.array([widths[arc] for arc in arcs], dtype=np.float64)
-        self.demand = np.array(
-            [sum(graph.demand[e] for e in group) for group in self.members], dtype=np.float64
-        )
-        shares = [0.0] * graph.nodes + list(graph.share)
-        self.share = np.array([sum(shares[e] for e in group) for group in self.members], dtype=np.float64)
-        # With one valve a pipe, a link cannot be a sector by itself.
-        lone = [
-            len(group) == 1 and group[0] >= graph.nodes and 2 * (group[0] - graph.nodes) in self._sides
-            for group in self.members
-        ]
-        self.never_alone = np.array(lone, dtype=np.int64) * (problem.valves_per_pipe == 1)
-        districts = _Groups(self.size)
-        for first, second in arcs:
-            districts.join(first, second)
-        self.arrays = (
-            *packed(self.members),
-            np.array(self.part_of, dtype=np.int64),
-            np.searchsorted(self.tail, np.arange(self.size + 1)).astype(np.int64),
-            self.head,
-            self.reverse,
-            np.array([districts.find(part) for part in range(self.size)], dtype=np.int64),
-            self.never_alone,
-            self.width,
-            self.share,
-        )
-
     def placement(self, sectors: Iterable[Iterable[int]]) -> Places:
         """The valves that cut out these sectors, each given as its parts."""
         label = {part: number for number, sector in enumerate(sectors) for part in sector}
         return self.certain | {
             place for place, (first, second) in self._sides.items() if label[first] != label[second]
         }
+
+
+class Skeleton:
+    """The parts as the kernel walks them. With `spans`, a lone link between two parts is an arc, not a stop.
+
+    `first` and `last` are the arcs of the parts' graph that each arc here starts and ends with.
+    """
+
+    def __init__(self, parts: Parts, spans: bool) -> None:
+        neighbours: list[list[int]] = [[] for _ in range(parts.size)]
+        districts = Groups(parts.size)
+        for tail, head in parts.arcs:
+            neighbours[tail].append(head)
+            districts.join(tail, head)
+        is_span = [
+            spans and bool(lone) and len(near) == 2 for lone, near in zip(parts.lone, neighbours, strict=True)
+        ]
+        arcs = {}
+        for (tail, head), first in parts.arcs.items():
+            if is_span[head]:
+                far = sum(neighbours[head]) - tail
+                arcs[tail, far, head] = first, parts.arcs[head, far]
+            elif not is_span[tail]:
+                arcs[tail, head, -1] = first, first
+        position = {arc: index for index, arc in enumerate(arcs)}
+        self.tail, self.head, self.span = np.array(list(arcs), dtype=np.int64).reshape(-1, 3).T.copy()
+        self.first, self.last = np.array(list(arcs.values()), dtype=np.int64).reshape(-1, 2).T
+        self.arrays = (
+            *packed(parts.members),
+            np.array(parts.part_of, dtype=np.int64),
+            np.searchsorted(self.tail, np.arange(parts.size + 1)).astype(np.int64),
+            self.head,
+            np.array([position[head, tail, span] for tail, head, span in arcs], dtype=np.int64),
+            self.span,
+            np.array([districts.find(part) for part in range(parts.size)], dtype=np.int64),
+            parts.never_alone,
+            parts.width[self.first],
+            parts.share,
+            2.0 * np.array(is_span),
+        )

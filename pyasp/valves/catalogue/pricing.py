@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from pyasp.valves.catalogue.kernel import COST, HALVES, LOSS, Reals, search_sectors
-from pyasp.valves.catalogue.parts import Parts, Supply
+from pyasp.valves.catalogue.parts import Parts
+from pyasp.valves.catalogue.supply import Supply
 
 
 @dataclass(frozen=True)
@@ -47,13 +50,26 @@ def quiet_highs() -> highspy.Highs:
     return highs
 
 
+class _Estimate(NamedTuple):
+    """A lower bound on the reduced cost of a growing set, as a constant plus a term for each decision.
+
+    `enter` is by part taken in. The others are by arc out of the set: its far end is in, out, or undecided.
+    """
+
+    enter: Reals
+    join: Reals
+    leave: Reals
+    pending: Reals
+    constant: float
+
+
 class Pricer:
     """For one graph of parts and one bound on the loss; that is infinite for the objective `expected`."""
 
     def __init__(self, supply: Supply, parts: Parts, most_loss: float) -> None:
         self._supply, self._parts, self._most_loss = supply, parts, most_loss
         self._flow = self._flow_program() if most_loss < math.inf else None
-        self._estimate: tuple[Prices, tuple[Reals, Reals, Reals, float]] | None = None
+        self._estimate: tuple[Prices, _Estimate] | None = None
 
     def find(self, prices: Prices, threshold: float, steps: int, quota: int = 0, most: int = 0) -> Listing:
         """Up to `quota` sectors for each first part, or the `most` best of all, in `steps` for each first part."""
@@ -63,17 +79,17 @@ class Pricer:
         rows = quota * parts.size or most
         sets, figures = np.empty((rows, (parts.size + 7) // 8), np.uint8), np.empty((rows, 3))
         levels = parts.size + 2
+
+        def ints(*width: int) -> NDArray[np.int64]:
+            return np.zeros((levels, *width), np.int64)
+
         count, last, taken, finished = search_sectors(
             self._supply.arrays,
-            parts.arrays,
+            parts.skeleton.arrays,
             (prices.duals, *self._estimate[1], float(prices.half), float(prices.loss)),
             (float(self._most_loss), float(threshold), quota, steps, self._flow is not None),
             tuple(np.zeros(elements + 1, np.int64) for _ in range(7)),
-            (
-                *(np.zeros(levels, np.int64) for _ in range(3)),
-                np.zeros((levels, 4), np.int64),
-                np.zeros((levels, 3)),
-            ),
+            (ints(), ints(), ints(), ints(4), np.zeros((levels, 3)), ints(), ints(), np.zeros((levels, 3))),
             sets,
             figures,
         )
@@ -113,7 +129,7 @@ class Pricer:
         highs.addCols(parts.size, ones, 0 * ones, math.inf * ones, parts.size, every, every, ones)
         return highs
 
-    def _by_flow(self, prices: Prices) -> tuple[Reals, Reals, Reals, float]:
+    def _by_flow(self, prices: Prices) -> _Estimate:
         """Rewrite the reduced cost as a constant plus terms that are never negative, so that it only grows.
 
         A sector's demand is within the bound, so pricing what it leaves unused costs nothing. Flows then move
@@ -129,9 +145,14 @@ class Pricer:
         flow = np.clip(flow - flow[parts.reverse], -parts.width / 2, parts.width / 2)
         enter = rate * self._filled - prices.duals + np.bincount(parts.tail, flow, parts.size)
         constant = float(np.minimum(enter, 0).sum() - rate)
-        return np.maximum(enter, 0), parts.width / 2 - flow, 0 * flow, constant
+        enter, leave = np.maximum(enter, 0), parts.width / 2 - flow
+        walk = parts.skeleton
+        join = np.where(walk.span < 0, 0.0, enter[walk.span])
+        leave = np.minimum(leave[walk.first], join + leave[walk.last])
+        entry = enter / np.maximum(1, np.bincount(walk.tail, minlength=parts.size))
+        return _Estimate(enter, join, leave, np.minimum(leave, join + entry[walk.head]), constant)
 
-    def _by_subsets(self, prices: Prices) -> tuple[Reals, Reals, Reals, float]:
+    def _by_subsets(self, prices: Prices) -> _Estimate:
         """Whatever a set can still gain is a sector too, and by induction on size has no negative reduced cost.
 
         So growing saves at most the valves between the two. Only a link that may not be a sector by itself
@@ -140,4 +161,5 @@ class Pricer:
         parts = self._parts
         cut = prices.half * parts.width
         alone = np.bincount(parts.tail, cut, parts.size) - prices.duals
-        return -prices.duals, cut, (np.minimum(alone, 0) * parts.never_alone)[parts.head] - cut, 0.0
+        pending = (np.minimum(alone, 0) * parts.never_alone)[parts.head] - cut
+        return _Estimate(-prices.duals, 0 * cut, cut, pending, 0.0)

@@ -12,7 +12,7 @@ from pyasp.valves.catalogue.pricing import Column, Pricer, Prices, quiet_highs
 
 # A sector is priced in if its reduced cost is below minus this. Bounds allow for it once a part.
 EPSILON = 1e-6
-_QUOTA = 6
+_QUOTA = 10
 _FIRST_STEPS = 1_000
 # What a round of the LP costs beside the search, in steps of the search for each part.
 _ROUND_STEPS = 1_000
