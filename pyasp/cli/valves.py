@@ -105,7 +105,8 @@ def valves(
     console.warn(model.warnings)
     if time_limit is None and work_limit is None:
         time_limit = DEFAULT_SECONDS
-    writing = sum(valve_files.seconds_to_write(path.suffix.lower(), model) for path in paths)
+    formats = [path.suffix.lower() for path in paths] + [".json"] * as_json
+    writing = sum(valve_files.seconds_to_write(extension, model) for extension in formats)
     options = ValveOptions(
         objective=objective,
         valves_per_pipe=valves_per_pipe,

@@ -84,7 +84,7 @@ def floor_finding(result: Evaluation, opening: str = "The") -> list[str]:
     if not result.floor or result.worst > result.floor:
         return []
     return [
-        f"{opening} worst case is at the floor: {floor_cause(result.floor_links)} cuts off "
+        f"{opening} worst case is at the floor: {floor_cause(result.floor_links)} cuts off a demand of "
         f"{amount(result.floor, result.network.unit)} wherever the valves are. No valve can help there."
     ]
 

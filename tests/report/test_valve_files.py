@@ -41,7 +41,9 @@ def test_the_table_gives_the_gap_and_the_loss_before():
 
 def test_a_floor_that_binds_is_explained():
     text = sentences(evaluate(EXAMPLE, random_layer(EXAMPLE, 0, density=1)))
-    assert "a break in link 1-4 cuts off 12 L/s wherever the valves are. No valve can help" in text
+    assert (
+        "a break in link 1-4 cuts off a demand of 12 L/s wherever the valves are. No valve can help" in text
+    )
 
 
 def test_a_front_shows_what_each_further_valve_buys():
