@@ -38,6 +38,7 @@ class Annealer:
             model.arcs,
             [Sector() for _ in range(sites + 1)],
             [Row() for _ in range(kernel.MOST_ROWS)],
+            *model.circuit.records(model.problem.fixed),
             *([0] * (sites + arcs) for _ in range(8)),
         )
         self._anneal = kernel.anneal
@@ -56,6 +57,7 @@ class Annealer:
         self._write_labels(self.model.labels(places))
         self._anneal(self.memory, 0.0, True)
         state.price = 0.05 if aim.levelling else 0.5 * state.best / (state.budget + 1)
+        state.fine = 3.0
         state.least_price = state.price * 1e-4
         state.drift = min(_DRIFT / (moves + 1), _MOST_DRIFT)
         # Heat does harm unless each site gets several moves to settle again.

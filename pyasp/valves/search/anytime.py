@@ -3,18 +3,20 @@
 import math
 import random
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pyasp.valves.board import TOLERANCE, Board, Candidate
 from pyasp.valves.bounds import least_losses
 from pyasp.valves.graph import Places
 from pyasp.valves.options import ValveOptions
+from pyasp.valves.problem import Problem
 from pyasp.valves.search.annealer import Aim, Annealer
+from pyasp.valves.search.circuit import Circuit
 from pyasp.valves.search.effort import Effort
 from pyasp.valves.search.greedy import merged_placements
+from pyasp.valves.search.ground_rules import rule_circuit
 from pyasp.valves.search.model import Model
 from pyasp.valves.search.recut import Recutter
-from pyasp.valves.search.repair import narrowed
 from pyasp.valves.search.splice import splice
 
 # The length of a round, in moves for each site: the first, the longest, and all that a tie-break gets.
@@ -54,13 +56,30 @@ def _compiled_annealer() -> type[Annealer]:
     return compiled_annealer()
 
 
+def _circuit(board: Board) -> Circuit | None:
+    if not board.problem.rules or board.rules.about_losses or board.rules.foreign:
+        return None
+    return rule_circuit(board.problem)
+
+
+def _narrowed(problem: Problem, broken: Places, repaired: Places) -> Problem:
+    """A problem that `repaired` fits, and in which annealing cannot undo the repair."""
+    added = repaired - broken
+    required = (problem.required & repaired) | added
+    # If a valve was added, another may have gone only to pay for it.
+    closed = frozenset() if added else broken - repaired
+    if problem.valves_per_pipe == 1:
+        closed |= {place ^ 1 for place in required}
+    return replace(problem, required=required, forbidden=(problem.forbidden | closed) - repaired)
+
+
 class Search:
     def __init__(self, board: Board, options: ValveOptions, lane: int) -> None:
         self._board, self._problem, self._lane = board, board.problem, lane
         self._chance = random.Random(f"{options.seed} {lane}")
         self._effort = Effort(board, options.work_limit)
         self._repeatable = options.work_limit is not None
-        self._model = Model(board.problem)
+        self._model = Model(board.problem, _circuit(board))
         self._sites = len(self._model.sites)
         self._annealer = Annealer(self._model, self._chance.random())
         self._floor = max(least_losses(board.problem)) if board.problem.objective == "worst" else 0.0
@@ -156,7 +175,7 @@ class Search:
             repaired = board.rules.nearest(places, job.budget, board.seconds_left())
             if repaired is None or not self._offer(repaired, job.budget) or not self._effort.seconds():
                 return
-            model = Model(narrowed(board, annealer.model.problem, places, repaired))
+            model = Model(_narrowed(annealer.model.problem, places, repaired), self._model.circuit)
             annealer = type(annealer)(model, self._chance.random())
             places = self._annealed(annealer, job, repaired, moves / 4, _HEATS[0] / 2)
         self._offer(places, job.budget)
@@ -193,10 +212,9 @@ class Search:
                 break
             self._effort.spend(made)
             done += made
-        problem = annealer.model.problem
-        return splice(
-            problem, splice(problem, annealer.best(), places, aim.budget), annealer.last(), aim.budget
-        )
+        problem, best = annealer.model.problem, annealer.best()
+        mixed = splice(problem, splice(problem, best, places, aim.budget), annealer.last(), aim.budget)
+        return best if problem.rules and not self._board.rules.obeyed(mixed) else mixed
 
     def _recut(self, budget: int, annealed: float) -> None:
         """Recuts get a small share of the effort, and those that gain something are free."""

@@ -15,7 +15,7 @@ from numba.extending import register_jitable
 from pyasp.valves.search import kernel, records
 from pyasp.valves.search.annealer import Annealer
 from pyasp.valves.search.model import Model
-from pyasp.valves.search.records import Memory
+from pyasp.valves.search.records import Arc, Gate, Memory, Row, Sector, Site, State, Wire
 
 # The kernel allocates nothing, so it can do without reference counts.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
@@ -72,9 +72,6 @@ class _CompiledAnnealer(Annealer):
 
 def compiled_annealer() -> type[Annealer]:
     """An annealer class whose kernel is ready to run."""
-    arc = records.Arc(0, 0, 0, 0, False)
-    empty = Memory(
-        [records.State()], [records.Site()], [arc], [records.Sector()], [records.Row()], *[[0]] * 8
-    )
-    _anneal(Memory(*map(_array, empty)), 0.0, False)
+    kinds = [State(), Site(), Arc(0, 0, 0, 0, False), Sector(), Row(), Gate(), Wire(), *[0] * 8]
+    _anneal(Memory(*(_array([each]) for each in kinds)), 0.0, False)
     return _CompiledAnnealer

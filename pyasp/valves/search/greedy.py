@@ -4,9 +4,9 @@ import heapq
 from collections.abc import Iterable
 
 from pyasp.valves.graph import Places
+from pyasp.valves.partition import components
 from pyasp.valves.search.annealer import Annealer
 from pyasp.valves.search.kernel import SLACK, two_way_loss
-from pyasp.valves.partition import components
 from pyasp.valves.search.records import BARRED
 
 # A sector with a longer rim has its loss estimated, which keeps the whole near linear.

@@ -7,7 +7,7 @@ runs as it is when there is no time for that.
 
 import math
 
-from pyasp.valves.search.records import BARRED, NONE, Memory, Sector, State
+from pyasp.valves.search.records import BARRED, NONE, Gate, Memory, Sector, State
 
 # Beyond this many independent signs, one might cancel by chance.
 MOST_ROWS = 40
@@ -319,38 +319,75 @@ def commit(memory: Memory, size: int, old: int, new: int) -> None:
     state.work += size * STEP
 
 
+def breach_at(gate: Gate) -> int:
+    """How far a gate is from what the rules ask of it."""
+    above = gate.total - gate.bound
+    return max(above + 1, 0) * gate.must_be_off + max(-above, 0) * gate.must_be_on
+
+
+def feed_gate(memory: Memory, number: int, change: int) -> None:
+    """Change the total of a gate that no wire feeds, or by 0 of any gate, and pass on what follows."""
+    state, gates, wires = memory.state[0], memory.gates, memory.wires
+    state.breach -= breach_at(gates[number])
+    gates[number].total += change
+    state.breach += breach_at(gates[number])
+    gates[number].next = 0
+    while number:
+        gate = gates[number]
+        number, gate.waiting = gate.next, False
+        if gate.on == (gate.total >= gate.bound):
+            continue
+        gate.on = not gate.on
+        state.work += (gate.end - gate.first) * STEP
+        for index in range(gate.first, gate.end):
+            fed = gates[wires[index].gate]
+            state.breach -= breach_at(fed)
+            fed.total += wires[index].weight if gate.on else -wires[index].weight
+            state.breach += breach_at(fed)
+            if not fed.waiting:
+                fed.waiting, fed.next, number = True, number, wires[index].gate
+
+
+def switch_gates(memory: Memory, size: int, old: int, new: int, way: int) -> None:
+    """Tell the rules which valves a move sets and removes; with a `way` of -1, take that back."""
+    sites, arcs = memory.sites, memory.arcs
+    for index in range(size):
+        site = sites[memory.piece[index]]
+        for number in range(site.first, site.end):
+            arc = arcs[number]
+            other = sites[arc.head]
+            if arc.gate and other.mark != site.mark and (other.label == old or other.label == new):
+                feed_gate(memory, arc.gate, way if other.label == old else -way)
+
+
 def keep_if_best(memory: Memory) -> None:
     state, sectors = memory.state[0], memory.sectors
-    if state.valves > state.budget:
+    if state.valves > state.budget or state.breach > state.best_breach:
         return
+    more_lawful = state.breach < state.best_breach
     if state.levelling:
-        if state.over:
+        if state.over and not more_lawful:
             return
-        state.best = 0.0
+        state.best, state.over = 0.0, 0
         for label in range(len(memory.sites)):
             state.best = max(state.best, sectors[label].loss)
         state.cap = max(state.best * (1 - UNDERCUT), state.floor + SLACK)
         for label in range(len(memory.sites)):
             state.over += sectors[label].loss > state.best - SLACK
-    elif state.expected < state.best * (1 - 1e-11):
+    elif more_lawful or state.expected < state.best * (1 - 1e-11):
         state.best = state.expected
     else:
         return
     for index in range(state.changes):
         site = memory.sites[memory.changed[index]]
         site.best_label, site.changed = site.label, False
-    state.changes = 0
+    state.changes, state.best_breach = 0, state.breach
 
 
-def try_move(memory: Memory, size: int, new: int) -> None:
-    """Give `piece` the label `new`, if the Metropolis rule accepts that."""
-    state, sites, arcs, sectors, piece = (
-        memory.state[0],
-        memory.sites,
-        memory.arcs,
-        memory.sectors,
-        memory.piece,
-    )
+def try_move(memory: Memory, size: int, new: int, breach: int) -> bool:
+    """Give `piece` the label `new`, if the Metropolis rule accepts that. It adds `breach` to the rules'."""
+    state, sites, arcs = memory.state[0], memory.sites, memory.arcs
+    sectors, piece = memory.sectors, memory.piece
     old = sites[piece[0]].label
     giver, taker, moved = sectors[old], sectors[new], sectors[len(sites)]
     moved.demand, moved.share, moved.links, moved.anchors = 0.0, 0.0, 0, 0
@@ -367,24 +404,24 @@ def try_move(memory: Memory, size: int, new: int) -> None:
                 added += arc.valves
     if size == giver.size:
         if taker.size == 0:
-            return
+            return False
     elif giver.anchors == moved.anchors:
-        return
+        return False
     if taker.anchors + moved.anchors == 0 or added > BARRED // 2:
-        return
+        return False
 
     # A valve is dearer the further the count is above the budget.
     surplus = state.valves + added / 2 - state.budget
     price = state.price * max(1 + STIFFNESS * surplus / math.sqrt(state.budget + 1), 0.2)
     allowed = energy(state, giver.share, giver.loss) + energy(state, taker.share, taker.loss)
-    allowed -= added * price + state.heat * state.price * math.log(draw(state))
+    allowed -= added * price + state.price * (breach * state.fine + state.heat * math.log(draw(state)))
     giver_share, taker_share = giver.share - moved.share, taker.share + moved.share
     giver_breaks, taker_breaks = giver.links > moved.links, taker.links + moved.links > 0
     giver_demand, taker_demand = giver.demand - moved.demand, taker.demand + moved.demand
     giver_loss = giver_demand if giver_breaks else 0.0
     taker_loss = max(taker_demand, taker.loss) if taker_breaks else 0.0
     if energy(state, giver_share, giver_loss) + energy(state, taker_share, taker_loss) > allowed:
-        return
+        return False
 
     for index in range(size):
         sites[piece[index]].label = new
@@ -399,7 +436,7 @@ def try_move(memory: Memory, size: int, new: int) -> None:
             if energy(state, giver_share, giver_loss) + energy(state, taker_share, taker_loss) > allowed:
                 for index in range(size):
                     sites[piece[index]].label = old
-                return
+                return False
 
     state.valves += added
     state.expected += giver_share * giver_loss - giver.share * giver.loss
@@ -412,6 +449,22 @@ def try_move(memory: Memory, size: int, new: int) -> None:
     add_sums(giver, moved, -1)
     add_sums(taker, moved, 1)
     commit(memory, size, old, new)
+    return True
+
+
+def load_gates(memory: Memory) -> None:
+    state, gates = memory.state[0], memory.gates
+    state.breach = 0
+    for number in range(len(gates)):
+        gates[number].total, gates[number].on = 0, False
+        state.breach += breach_at(gates[number])
+    for number in range(len(gates)):
+        feed_gate(memory, number, 0)
+    for index in range(state.cuts):
+        arc = memory.arcs[memory.cut[index]]
+        if arc.gate and arc.tail < arc.head:
+            feed_gate(memory, arc.gate, 1)
+    state.best_breach = state.breach
 
 
 def load(memory: Memory) -> None:
@@ -432,6 +485,7 @@ def load(memory: Memory) -> None:
                 list_arc(memory, number, site.label)
                 state.valves += arcs[number].valves
     state.valves //= 2
+    load_gates(memory)
     state.best = 0.0
     for label in range(len(sites)):
         sector = sectors[label]
@@ -439,7 +493,7 @@ def load(memory: Memory) -> None:
             memory.spare[state.spares] = label
             state.spares += 1
         elif sector.links:
-            sector.loss = sector_loss(memory, label, state.changes, sector.demand, sector.links > 0)
+            sector.loss = sector_loss(memory, label, 0, sector.demand, True)
             state.expected += sector.share * sector.loss
             state.best = max(state.best, sector.loss)
     state.over = 0
@@ -454,8 +508,8 @@ def anneal(memory: Memory, moves: float, fresh: bool) -> None:
     if fresh:
         load(memory)
     keep_if_best(memory)
-    end = state.work + moves
-    while state.work < end and state.best > state.floor + SLACK:
+    end, ruled = state.work + moves, len(memory.gates) > 1
+    while state.work < end and (state.best > state.floor + SLACK or state.best_breach):
         state.work += 1
         alone = state.cuts == 0 or draw(state) < NEW_CHANCE
         if not alone:
@@ -465,7 +519,13 @@ def anneal(memory: Memory, moves: float, fresh: bool) -> None:
             start, label = int(draw(state) * len(sites)), memory.spare[state.spares - 1]
         else:
             continue
-        try_move(memory, choose_piece(memory, start, alone), label)
+        size = choose_piece(memory, start, alone)
+        old, breach = sites[memory.piece[0]].label, state.breach
+        if ruled:
+            switch_gates(memory, size, old, label, 1)
+            state.fine = min(max(state.fine * (1 + state.drift * (2 if breach else -1)), 1.0), 1e9)
+        if not try_move(memory, size, label, state.breach - breach) and ruled:
+            switch_gates(memory, size, old, label, -1)
         keep_if_best(memory)
         # The price of a valve drifts until the count meets the budget.
         surplus = min(max((state.valves - state.budget) / math.sqrt(state.budget + 1), -1.0), 1.0)

@@ -9,14 +9,16 @@ from collections.abc import Sequence
 from pyasp.valves.graph import Places
 from pyasp.valves.partition import components
 from pyasp.valves.problem import Problem
+from pyasp.valves.search.circuit import Circuit
 from pyasp.valves.search.records import BARRED, SIGN_BITS, Arc, Site
 
 
 class Model:
     """Demands are fractions of the total, so that the search need not know their unit."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, circuit: Circuit | None = None) -> None:
         self.problem = problem
+        self.circuit = circuit or Circuit()
         graph = problem.graph
         self.total = sum(graph.demand) or 1.0
         self._fixed = problem.fixed
@@ -78,8 +80,9 @@ class Model:
             site.first = len(self.arcs)
             for place, head, feeds in leaving[tail]:
                 valves = 0 if place in self._fixed else BARRED if place in forbidden else 1
+                gate = self.circuit.gate_of_place.get(place, 0) if valves else 0
                 twin = first_arc.setdefault(place, len(self.arcs))
-                self.arcs.append(Arc(tail, head, twin, valves, feeds))
+                self.arcs.append(Arc(tail, head, twin, valves, feeds, gate))
                 self.arcs[twin].twin = len(self.arcs) - 1
                 self.place_of.append(place)
             site.end = len(self.arcs)

@@ -46,6 +46,7 @@ class Arc:
     twin: int
     valves: int
     feeds: bool
+    gate: int = 0  # that of its place in the user's rules, if any
     sign: int = 0
     flow: float = 0.0
     # While it leaves a sector: its neighbours in that sector's list, and its position in `Memory.cut`.
@@ -77,6 +78,27 @@ class Row:
 
 
 @dataclass(slots=True)
+class Gate:
+    """Part of the user's rules: on when `total` reaches `bound`. It feeds the wires from `first` up to `end`."""
+
+    bound: int = 0
+    first: int = 0
+    end: int = 0
+    must_be_off: bool = False
+    must_be_on: bool = False
+    total: int = 0
+    on: bool = False
+    waiting: bool = False
+    next: int = 0  # the one that waits below it
+
+
+@dataclass(slots=True)
+class Wire:
+    gate: int = 0
+    weight: int = 0
+
+
+@dataclass(slots=True)
 class State:
     """The settings and totals of one annealing run."""
 
@@ -94,11 +116,15 @@ class State:
     least_price: float = 0.0
     drift: float = 0.0
     heat: float = 0.0
+    fine: float = 1.0  # for each unit of `breach`, in valves
 
     valves: int = 0
     expected: float = 0.0
     over: int = 0
     best: float = 0.0
+    # How far the user's rules are from being met, now and in the best placement.
+    breach: int = 0
+    best_breach: int = 0
     cuts: int = 0
     spares: int = 0
     changes: int = 0
@@ -112,6 +138,8 @@ class Memory(NamedTuple):
     arcs: Any
     sectors: Any  # as many as sites, and a last one that holds the sums of the piece on the move
     rows: Any
+    gates: Any
+    wires: Any
     cut: Any  # the arcs with a new valve
     spare: Any  # the labels that no sector has
     changed: Any  # the sites that have moved since the best placement
