@@ -12,7 +12,7 @@ def fastest(search: Search, objective: str) -> None:
 def blind_random(search: Search) -> None:
     search.evaluate(search.first_population())
     while True:
-        search.evaluate(search.at_random(64))
+        search.evaluate(search.at_random(search.options.population))
 
 
 def local_search(search: Search) -> None:

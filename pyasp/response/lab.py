@@ -41,11 +41,11 @@ class Job:
     """A call of `function(tools, *arguments)`. Its result must not depend on the jobs before it."""
 
     def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
-        self._function = function
-        self._arguments = arguments
+        self.function = function
+        self.arguments = arguments
 
     def __call__(self, tools: Tools) -> Any:
-        return self._function(tools, *self._arguments)
+        return self.function(tools, *self.arguments)
 
 
 def operate(tools: Tools, actions: Actions) -> Outcome:

@@ -1,0 +1,94 @@
+import json
+import os
+import tempfile
+
+import psutil
+import pytest
+
+from pyasp.response.options import ResponseOptions
+from pyasp.response.solve import respond
+from tests.response.cases import SCENARIO, TOWN, write_town
+
+
+def test_the_result_does_not_depend_on_jobs_and_its_files_score_the_same(cli, tmp_path):
+    write_town(tmp_path, scenario=SCENARIO.replace('"H1"', '"=1+1"'))
+    run = ("respond", "town.toml", "--budget", 40)
+    table = cli(*run, "--jobs", 1, "-o", "a.json", "-o", "a.csv", "-o", "a.inp").out
+    result, other = (
+        json.loads((tmp_path / "a.json").read_text()),
+        json.loads(cli(*run, "--jobs", 2, "--json").out),
+    )
+    assert {**result, "seconds": 0} == {**other, "seconds": 0}
+    assert result["simulations"] == 40
+    assert result["volume_l"] <= result["fastest_l"] < result["no_response_l"]
+    assert "leave the depot d at 23:42" in table
+    assert f"{result['volume_l']:,.0f}" in table
+    assert ",'=1+1," in (tmp_path / "a.csv").read_text()
+    for file in ("a.json", "a.csv"):
+        scored = json.loads(cli(*run, "--schedule", file, "--json").out)
+        assert (scored["volume_l"], scored["teams"]) == (result["volume_l"], result["teams"])
+
+
+def test_a_partial_schedule_is_scored_with_warnings(cli, tmp_path):
+    write_town(tmp_path)
+    (tmp_path / "mine.csv").write_text("team,device,minute\nA,H1,20\n")
+    ran = cli("respond", "town.toml", "--schedule", "mine.csv")
+    assert "00:02 (day 2)" in ran.out
+    assert "device 'V1' is not operated" in ran.err
+
+
+def test_odd_ids_go_from_a_draft_to_a_schedule(cli, tmp_path):
+    odd = "".join(
+        " ".join(f'"{w} é"' if w in ("a", "b", "ab") else w for w in line.split()) + "\n"
+        for line in TOWN.split("\n")
+    )
+    (tmp_path / "my town.inp").write_text(odd, "utf-16")
+    (tmp_path / "plans").mkdir()
+    draft = ("scenario", "my town.inp", "--inject", "a é", "--horizon", 300, "--devices", 3, "--jobs", 1)
+    assert cli(*draft, "-o", "plans/s.toml").status == 0
+    ran = cli(
+        "respond", "plans/s.toml", "--method", "latency", "--speed", "constant", "--json", "-o", "plan.inp"
+    )
+    result = json.loads(ran.out)
+    assert result["volume_l"] < result["no_response_l"]
+    assert {stop["pause_min"] for team in result["teams"] for stop in team} == {0}
+    assert cli("info", "plan.inp").status == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["-o", "town.inp"], 2, "this is an input"),
+        (["-o", "no/a.csv"], 2, "there is no folder"),
+        (["--with", "absent.lp"], 2, "no such file"),
+        (["--with", "never.lp"], 1, "satisfies never.lp"),
+    ],
+)
+def test_refusals(arguments, status, message, cli, tmp_path):
+    write_town(tmp_path)
+    (tmp_path / "never.lp").write_text(":- teams(2).")
+    ran = cli("respond", "town.toml", *arguments)
+    assert (ran.status, ran.out) == (status, "")
+    assert message in ran.err
+
+
+def test_ctrl_c_keeps_the_best_and_leaves_nothing_behind(tmp_path, monkeypatch):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    before = set(psutil.Process().children())
+
+    def progress(state):
+        if state.simulations == 9:
+            raise KeyboardInterrupt
+
+    response = respond(write_town(tmp_path), ResponseOptions(jobs=2), progress)
+    assert (response.stopped, response.simulations) == ("interrupted", 9)
+    assert response.volume_l == response.convergence[-1][1]
+    assert not os.listdir(scratch)
+    assert set(psutil.Process().children()) <= before
+
+
+def test_the_shipped_scenario_stops_at_its_time_limit_with_a_schedule(cli):
+    result = json.loads(cli("respond", "net3", "--time-limit", 0, "--json").out)
+    assert result["stopped"] == "time limit"
+    assert result["volume_l"] == result["fastest_l"] < result["no_response_l"]
