@@ -102,11 +102,15 @@ def _respond(run: Run, settings: dict[str, Any]) -> Outcome:
 
     scenario, options = run.job.subject, ResponseOptions(**settings)
     started = time.monotonic()
-    result = respond(scenario, options).to_json()
+    response = respond(scenario, options)
     seconds = time.monotonic() - started
+    result = response.to_json()
     faults = []
     try:
-        volume = score_schedule(scenario, result, options).to_json()["volume_l"]
+        again = score_schedule(scenario, result, options)
+        volume = again.to_json()["volume_l"]
+        if not options.encodings:  # edited routes may allow what the scenario does not
+            faults += [warning for warning in again.warnings if warning not in response.warnings]
         if not math.isclose(volume, result["volume_l"], rel_tol=1e-6):
             faults.append(f"the schedule scores {volume} L, not {result['volume_l']} L")
     except (InputError, NoResultError) as error:

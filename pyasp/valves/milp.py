@@ -9,7 +9,8 @@ import math
 import time
 from collections.abc import Callable
 
-from pyasp.errors import InputError
+import psutil
+
 from pyasp.valves.board import TOLERANCE, Board, Candidate
 from pyasp.valves.graph import Graph, Places
 from pyasp.valves.milp_model import FlowModel, Partition
@@ -19,135 +20,138 @@ from pyasp.valves.reductions import sector_limit
 from pyasp.valves.scoring import dry_elements, score
 from pyasp.valves.search import quick_placement
 
-# Sectors times elements. HiGHS needs about 25 kB for each.
-MOST_MEMBERSHIPS = 60_000
+NODES_PER_WORK = 100
+# What HiGHS takes for each pair of a sector and an element, early in its search.
+_BYTES_PER_PAIR = 50_000
+# The share of a budget's effort that Max(#S) may take.
+_COUNTING = 0.25
 # In units of demand: what is taken off a bound from HiGHS, far more than its tolerances can add.
 _MARGIN = 0.01
 _REPORT_SECONDS = 0.2
 
 
 def run(board: Board, options: ValveOptions) -> None:
+    """Budgets are taken in rising order, each with all the time left, as HiGHS cannot resume a search."""
     problem = board.problem
+    for budget in board.budgets if options.warm_start else ():
+        if places := quick_placement(problem, budget, options.seed):
+            board.offer(places)
     known: tuple[int, int] | None = None
     for budget in board.budgets:
-        if options.warm_start and (places := quick_placement(problem, budget, options.seed)):
-            board.offer(places)
         if board.solved(budget) or board.seconds_left() <= 0:
             continue
         sectors = max(sector_limit(problem, budget), 1)
-        if sectors * problem.graph.elements > MOST_MEMBERSHIPS:
-            raise InputError(
-                f"{problem.graph.network.name}: the milp model of {problem.graph.links} links and {budget} "
-                "valves would not fit in memory; use --encoding auto"
-            )
-        if options.sector_count == "max":
-            most = most_sectors(board, options, budget, sectors, known)
-            if most is None:
-                continue
-            if most == 0:
-                board.prove(budget, math.inf)
-                continue
-            sectors, known = most, (budget, most)
-        _place(board, options, budget, sectors)
-
-
-def most_sectors(
-    board: Board, options: ValveOptions, budget: int, limit: int, known: tuple[int, int] | None = None
-) -> int | None:
-    """Max(#S): the most sectors with a link that a budget can make. None if stopped early.
-
-    `known` is a smaller budget and its answer. A valve adds one sector at most, so for the next budget
-    the question is only yes or no.
-    """
-    least = 0
-    if known:
-        least, limit = known[1], min(limit, known[1] + budget - known[0])
-        if least >= limit:
-            return limit
-    yes_or_no = least == limit - 1
-    start = time.monotonic()
-    model = Partition(board.problem, budget, limit, options)
-    used = model.count_sectors(limit if yes_or_no else least, maximise=not yes_or_no)
-    outcome = model.program.minimise(
-        _settings(board, options),
-        lambda values: board.offer(model.placement(values)),
-        lambda bound, nodes: board.solved(budget),
-    )
-    board.count(budget, sector_count_seconds=time.monotonic() - start)
-    if outcome.status == "stopped":
-        return None
-    return least if outcome.status == "infeasible" else round(sum(outcome.values[each] for each in used))
-
-
-def _place(board: Board, options: ValveOptions, budget: int, sectors: int) -> None:
-    start = time.monotonic()
-    model = FlowModel(board.problem, budget, sectors, options)
-    program, worst = model.program, board.problem.objective == "worst"
-    board.count(budget, grounding_seconds=time.monotonic() - start, rules=program.rows, atoms=program.columns)
-    seen: dict[Places, Candidate | None] = {}
-
-    def found(values: Values) -> None:
-        places = model.placement(values)
-        if places not in seen:
-            seen[places] = board.offer(places)
-
-    def prove(bound: float) -> None:
-        """The model holds only placements that beat the best, so its bound counts up to that one."""
-        if bound > 0 and math.isfinite(bound):
-            units = math.ceil(bound - _MARGIN) if worst else bound - _MARGIN
-            board.prove(budget, min(units * model.units.size, _best_value(board, budget)))
-
-    while not board.solved(budget):
-        if best := board.best(budget):
-            _demand_better(model, best)
-        for places, candidate in seen.items():
-            if candidate is None:
-                _forbid(model, places)
-            else:
-                _cut_off(model, places, _best_value(board, budget))
-        seen.clear()
-        outcome = _minimise(board, options, budget, model, found, prove)
-        if outcome.status == "infeasible":
-            board.prove(budget, _best_value(board, budget))
-        if outcome.status != "optimal":
+        if sectors * problem.graph.elements * _BYTES_PER_PAIR > psutil.virtual_memory().available / 2:
+            board.note("milp would not fit in memory at this size and was not run; use --encoding auto")
             return
+        attempt = Attempt(board, options, budget)
+        if options.sector_count == "max" and (most := attempt.most_sectors(sectors, known)) is not None:
+            sectors, known = most, (budget, most)
+        if sectors:
+            attempt.place(sectors)
+        else:
+            board.prove(budget, math.inf)
 
 
-def _settings(board: Board, options: ValveOptions) -> Settings:
-    return Settings(board.seconds_left(), options.threads or 1, options.seed)
+class Attempt:
+    """The work on one budget."""
 
+    def __init__(self, board: Board, options: ValveOptions, budget: int) -> None:
+        self._board, self._options, self._budget = board, options, budget
+        self._nodes_left = (options.work_limit or math.inf) * NODES_PER_WORK / len(board.budgets)
 
-def _best_value(board: Board, budget: int) -> float:
-    best = board.best(budget)
-    return best.value if best else math.inf
+    def most_sectors(self, limit: int, known: tuple[int, int] | None = None) -> int | None:
+        """Max(#S): the most sectors with a link that the budget can make. None if stopped early.
 
+        `known` is a smaller budget and its answer. A valve adds one sector at most, so for the next budget
+        the question is only yes or no.
+        """
+        board, budget, least = self._board, self._budget, 0
+        if known:
+            least, limit = known[1], min(limit, known[1] + budget - known[0])
+            if least >= limit:
+                return limit
+        yes_or_no = least == limit - 1
+        start = time.monotonic()
+        model = Partition(board.problem, budget, limit, self._options)
+        used = model.count_sectors(limit if yes_or_no else least, maximise=not yes_or_no)
+        outcome = self._minimise(model, _COUNTING, lambda values: board.offer(model.placement(values)))
+        board.count(budget, sector_count_seconds=time.monotonic() - start)
+        if outcome.status == "stopped":
+            return None
+        return least if outcome.status == "infeasible" else round(sum(outcome.values[each] for each in used))
 
-def _minimise(
-    board: Board,
-    options: ValveOptions,
-    budget: int,
-    model: Partition,
-    found: Callable[[Values], object],
-    prove: Callable[[float], None],
-) -> Outcome:
-    """Run HiGHS, and post its bound and effort as it goes, since the process may be killed at the limit."""
-    last_time, last_nodes = time.monotonic(), 0
+    def place(self, sectors: int) -> None:
+        board, budget, start = self._board, self._budget, time.monotonic()
+        model = FlowModel(board.problem, budget, sectors, self._options)
+        size = {"rules": model.program.rows, "atoms": model.program.columns}
+        board.count(budget, grounding_seconds=time.monotonic() - start, **size)
+        seen: dict[Places, Candidate | None] = {}
 
-    def report(bound: float, nodes: int) -> None:
-        nonlocal last_time, last_nodes
-        now, nodes = time.monotonic(), max(nodes, last_nodes)
-        board.count(budget, solving_seconds=now - last_time, conflicts=nodes - last_nodes)
-        last_time, last_nodes = now, nodes
-        prove(bound)
+        def found(values: Values) -> None:
+            places = model.placement(values)
+            if places not in seen:
+                seen[places] = board.offer(places)
 
-    def should_stop(bound: float, nodes: int) -> bool:
-        if time.monotonic() - last_time >= _REPORT_SECONDS:
-            report(bound, nodes)
-        return board.solved(budget)
+        while not board.solved(budget) and self._nodes_left > 0:
+            if best := board.best(budget):
+                _demand_better(model, best)
+            for places, candidate in seen.items():
+                if candidate is None:
+                    _forbid(model, places)
+                else:
+                    _cut_off(model, places, self._to_beat())
+            seen.clear()
+            report = self._reporter(model)
+            outcome = self._minimise(model, 1, found, report)
+            report(outcome.bound, outcome.nodes)
+            if outcome.status == "infeasible":
+                board.prove(budget, self._to_beat())
+            if outcome.status != "optimal":
+                return
 
-    outcome = model.program.minimise(_settings(board, options), found, should_stop)
-    report(-math.inf if outcome.status == "infeasible" else outcome.bound, outcome.nodes)
-    return outcome
+    def _to_beat(self) -> float:
+        best = self._board.best(self._budget)
+        return best.value if best else math.inf
+
+    def _reporter(self, model: FlowModel) -> Callable[[float, int], None]:
+        """A function that posts HiGHS's bound, and the effort since its last call."""
+        board, last_time, last_nodes = self._board, time.monotonic(), 0
+
+        def report(bound: float, nodes: int) -> None:
+            nonlocal last_time, last_nodes
+            now, nodes = time.monotonic(), max(nodes, last_nodes)
+            board.count(self._budget, solving_seconds=now - last_time, conflicts=nodes - last_nodes)
+            last_time, last_nodes = now, nodes
+            if 0 < bound < math.inf:
+                units = math.ceil(bound - _MARGIN) if model.problem.objective == "worst" else bound - _MARGIN
+                # The model holds only placements that beat the best, so its bound counts up to that one.
+                board.prove(self._budget, min(units * model.units.size, self._to_beat()))
+
+        return report
+
+    def _minimise(
+        self,
+        model: Partition,
+        share: float,
+        found: Callable[[Values], object],
+        report: Callable[[float, int], None] = lambda bound, nodes: None,
+    ) -> Outcome:
+        """Run HiGHS with a share of the effort. Report as it goes: the process may be killed at the limit."""
+        due = time.monotonic() + _REPORT_SECONDS
+
+        def should_stop(bound: float, nodes: int) -> bool:
+            nonlocal due
+            if time.monotonic() >= due:
+                due = time.monotonic() + _REPORT_SECONDS
+                report(bound, nodes)
+            return nodes >= self._nodes_left * share or self._board.solved(self._budget)
+
+        options = self._options
+        settings = Settings(self._board.seconds_left() * share, options.threads or 1, options.seed)
+        outcome = model.program.minimise(settings, found, should_stop)
+        self._nodes_left -= max(outcome.nodes, 1)
+        return outcome
 
 
 def _demand_better(model: FlowModel, best: Candidate) -> None:

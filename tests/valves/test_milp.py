@@ -5,7 +5,6 @@ import random
 
 import pytest
 
-from pyasp.errors import InputError
 from pyasp.network.model import Link, Network, Node
 from pyasp.valves import milp
 from pyasp.valves.board import Board, Bound
@@ -155,12 +154,22 @@ def test_most_sectors_in_both_forms(seed):
                 most = max(most, len(set(label_sectors(graph, places)[graph.nodes :])))
         budget = len(problem.required) + more
         board = Board(problem, [budget])
-        assert milp.most_sectors(board, options, budget, graph.links) == most
-        assert milp.most_sectors(board, options, budget, graph.links, known) == most
+        assert milp.Attempt(board, options, budget).most_sectors(graph.links) == most
+        assert milp.Attempt(board, options, budget).most_sectors(graph.links, known) == most
         known = budget, most
 
 
-def test_a_model_too_large_is_refused():
-    problem = problem_of(oracle.random_network(0, 2000, 100))
-    with pytest.raises(InputError, match="--encoding auto"):
-        milp.run(Board(problem, [200]), ValveOptions(warm_start=False))
+def test_a_model_too_large_is_not_built():
+    board = Board(problem_of(oracle.random_network(0, 20_000, 100)), [10_000])
+    milp.run(board, ValveOptions(warm_start=False))
+    assert "use --encoding auto" in board.notes[0].text
+
+
+def test_a_work_limit_stops_the_search_at_the_same_point():
+    def stopped():
+        board = Board(problem_of(oracle.random_network(3, 9, 4)), [8])
+        milp.run(board, ValveOptions(warm_start=False, work_limit=0.1))
+        assert not board.solved(8)
+        return board.best(8), board.bound(8), board.counts[8]["conflicts"]
+
+    assert stopped() == stopped()
