@@ -30,8 +30,11 @@ _HEATS = (0.15, 0.35)
 _STAGES, _LONGEST_STAGE = 32, 200_000
 _FIRST_PLACEMENTS = 32
 _REPAIRS = 8
+# Few valves on a large network: a placement with so many times more still has so many sites for each.
+_FINER, _SPARSE = 15, 6
 # What clingo's jobs count as, in moves: a recut, and for each link a recut or a repair.
 _RECUT, _RECUT_PER_LINK, _REPAIR_PER_LINK = 150_000, 5, 300
+_MODEL_PER_LINK = 10
 _RECUT_SHARE = 0.02
 # Plain Python makes about so many moves a second. It gets this many before the compiled kernel is loaded.
 _PLAIN_SPEED, _PLAIN_MOVES = 5e4, 15_000
@@ -45,6 +48,7 @@ class _Job:
 
     budget: int
     start: Places
+    finer: Places | None
     length: float = _FIRST_ROUND
     stale: int = 0
     tie_break: float = 0.0
@@ -102,10 +106,17 @@ class Search:
     def _first_placements(self, budgets: list[int]) -> list[_Job]:
         """Each is a pass over the network, so of a long range only a spread gets one of its own."""
         step = 1 if self._sites * len(budgets) < 200_000 else math.ceil(len(budgets) / _FIRST_PLACEMENTS)
-        first = merged_placements(self._annealer, budgets[::step])
-        for places in first.values():
-            self._board.offer(places)
-        return [_Job(budget, first[budgets[index - index % step]]) for index, budget in enumerate(budgets)]
+        spread = budgets[::step]
+        finer = {each: self._finer_budget(each) for each in spread}
+        finer = {each: more for each, more in finer.items() if more - each < self._sites / _SPARSE}
+        first = merged_placements(self._annealer, {*spread, *finer.values()})
+        for budget in spread:
+            self._board.offer(first[budget])
+        below = (spread[index // step] for index in range(len(budgets)))
+        return [
+            _Job(budget, first[near], first[finer[near]] if near in finer else None)
+            for budget, near in zip(budgets, below, strict=True)
+        ]
 
     def _waiting(self, jobs: list[_Job]) -> list[_Job]:
         return [job for job in jobs if job.stale < _PATIENCE and self._moves_wanted(job) >= 1]
@@ -164,13 +175,16 @@ class Search:
         """Anneal from the best placement. Where the user's rules object, repair and anneal around the repair."""
         board, annealer = self._board, self._annealer
         best = board.best(job.budget)
-        places = self._annealed(
-            annealer, job, best.places if best else job.start, moves, self._chance.uniform(*_HEATS)
-        )
+        places, hot = best.places if best else job.start, self._chance.uniform(*_HEATS)
+        if job.finer and moves >= _FIRST_ROUND / 2 * self._sites:
+            moves /= 2
+            rough = self._coarsely(job, job.finer, places, moves)
+            places, hot = rough, hot if rough == places else hot / 2
+        places = self._annealed(annealer, job, places, moves, hot)
+        job.start = places
         for _ in range(_REPAIRS):
             if self._offer(places, job.budget):
                 return
-            job.start = places if annealer is self._annealer else job.start
             self._effort.spend(_REPAIR_PER_LINK * self._problem.graph.links)
             repaired = board.rules.nearest(places, job.budget, board.seconds_left())
             if repaired is None or not self._offer(repaired, job.budget) or not self._effort.seconds():
@@ -179,6 +193,20 @@ class Search:
             annealer = type(annealer)(model, self._chance.random())
             places = self._annealed(annealer, job, repaired, moves / 4, _HEATS[0] / 2)
         self._offer(places, job.budget)
+
+    def _coarsely(self, job: _Job, finer: Places, places: Places, moves: float) -> Places:
+        """Anneal with valves only where a much finer placement has them, so that whole districts move at once."""
+        aim = Aim(self._finer_budget(job.budget), False, math.inf)
+        job.finer = self._cooled(self._annealer, finer, aim, moves / 2, _HEATS[1])
+        closed = frozenset(range(2 * self._problem.graph.links)) - job.finer - places
+        model = Model(replace(self._problem, forbidden=closed), self._model.circuit)
+        self._effort.spend(_MODEL_PER_LINK * self._problem.graph.links)
+        return self._annealed(
+            type(self._annealer)(model, self._chance.random()), job, places, moves / 2, _HEATS[1]
+        )
+
+    def _finer_budget(self, budget: int) -> int:
+        return budget + _FINER * (budget - len(self._problem.required) + 5)
 
     def _offer(self, places: Places, budget: int) -> Candidate | None:
         """Offer a placement, and its splice with the best, which another lane may have found meanwhile."""
