@@ -22,7 +22,7 @@ ready(To, Minute + Travel) :-
     next(From, To), minute(From, Minute), travel(From, To, Travel), within_pause(To, Minute + Travel).
 within_pause(Device, First - Most..Last) :- window(Device, First, Last), max_pause(Most).
 
-{ minute(Device, Ready + Pause) : Pause = 0..Most, slot(Device, Ready + Pause) } :-
+{ minute(Device, Minute) : slot(Device, Minute), Ready <= Minute <= Ready + Most } :-
     ready(Device, Ready), max_pause(Most).
 
 :- device(Device), not 1 { minute(Device, Minute) : slot(Device, Minute) } 1.

@@ -72,7 +72,7 @@ def _drawing(response: Response, network: Network, layout: Layout, colours: list
         stops = []
         for number, (visit, stand) in enumerate(zip(visits, stands, strict=True), start=1):
             pipe = lines.get(visit.device.close or "")
-            if at := point_along(pipe, 0.2) if pipe else points.get(roads.node_ids[stand]):
+            if at := point_along(pipe, 0.05) if pipe else points.get(roads.node_ids[stand]):
                 label = f"{response.clock(visit.minute)} {visit.device.id}"
                 stops.append(
                     {"at": at, "number": number, "label": label, "hydrant": visit.device.close is None}

@@ -2,8 +2,7 @@
 
 Each generation breeds hundreds of children of the best schedules: by crossover of minutes with clingo's
 repair, by relinking steps and by local moves. A surrogate picks the few that are worth a simulation.
-Such a line of descent settles within a hundred or two simulations, so others then start afresh, and the
-end of the budget goes to the best of them all.
+Once the leading schedule stops improving it is retired, and the lead passes to the best that is unlike it.
 """
 
 import math
@@ -23,21 +22,22 @@ from pyasp.response.surrogate import Surrogate
 
 # None of these may depend on the number of workers, or the result would too.
 _BROOD = 80
-_ROUNDS = 3
+_ROUNDS = 4
 _PICKS = 3
 _PARENTS = 10
-_MEMORY = 160  # simulations that the surrogate learns from
+_MEMORY = 260  # simulations that the surrogate learns from
 _REPAIR_CONFLICTS = 300
-_SETTLED = 6  # generations without a gain
+_SETTLED = 3  # generations without a gain, after which a leader retires
 _LEAST_GAIN = 0.0002
-_LAST_SHARE = 0.3
+_LAST_SHARE = 0.1  # of the budget, which goes back to the best of all
 
 
 @dataclass(frozen=True)
 class _Lore:
-    """What a worker needs to breed: the parents, best first, and what the simulations have shown."""
+    """What a worker needs to breed, and what the simulations have shown."""
 
-    parents: Sequence[Schedule]
+    parents: Sequence[Schedule]  # the leader first
+    mates: Sequence[Schedule]  # the best of each kind
     seen: frozenset[Minutes]
     minutes: np.ndarray
     values: np.ndarray
@@ -45,50 +45,68 @@ class _Lore:
 
 
 def auto(search: Search) -> None:
-    budget = search.options.budget
-    founders = [
-        *search.plan([(Planner.fastest, "makespan"), (Planner.fastest, "latency")]),
-        *search.first_population(),
-    ]
-    with search.share(budget - int(_LAST_SHARE * budget)):
-        while True:
-            search.evaluate(founders)
-            _descend(search, founders, _SETTLED)
-            founders = search.at_random(_PARENTS)
-    _descend(search, list(search.schedules), math.inf)
-
-
-def _descend(search: Search, family: list[Schedule], patience: float) -> None:
-    """Add children to a family until its best volume has stood still for so many generations."""
-    scales, stalled, record = None, 0, min(map(search.volume, family))
-    while stalled < patience:
-        lore = _lore(search, family, scales)
+    fast = search.plan([(Planner.fastest, "makespan"), (Planner.fastest, "latency")])
+    search.evaluate([*fast, *search.first_population()])
+    retired: list[Schedule] = []
+    scales, stalled, record = None, 0, math.inf
+    while True:
+        if len(search.volumes) > (1 - _LAST_SHARE) * search.options.budget:
+            retired = []
+        lore = _lore(search, retired, scales)
+        leader = lore.parents[0]
+        if search.volume(leader) < record * (1 - _LEAST_GAIN):
+            stalled, record = 0, search.volume(leader)
+        elif (stalled := stalled + 1) >= _SETTLED:
+            retired.append(leader)
+            record = math.inf
         jobs = [Job(_breed, lore, search.rng.random(), bold) for bold in (False, True)]
-        broods, (scales, *_) = zip(*search.lab.run(jobs), strict=True)
+        broods, (scales, _) = zip(*search.lab.run(jobs), strict=True)
         children = search.admit([child for brood in broods for child in brood])
         if all(child.minutes in search.volumes for child in children):
             # The neighbourhood is used up. Many draws at once soon show whether the whole space is.
             drawn = search.at_random(_BROOD)
             children = [child for child in drawn if child.minutes not in search.volumes][:_PARENTS] or drawn
         search.evaluate(children)
-        family += children
-        best = min(map(search.volume, children))
-        stalled, record = (0, best) if best < record * (1 - _LEAST_GAIN) else (stalled + 1, record)
 
 
-def _lore(search: Search, family: Sequence[Schedule], scales: np.ndarray | None) -> _Lore:
-    newest = list({each.minutes: each for each in family}.values())[::-1]
-    ranked = sorted(
-        newest, key=search.volume
-    )  # of equals the newest leads, so the family drifts along a plateau
-    taught = list(dict.fromkeys([*newest[: _MEMORY // 2], *ranked]))[:_MEMORY]
-    # Volumes have cliffs, beside which the differences among good schedules would vanish but for a logarithm.
-    volumes = np.array([search.volume(each) for each in taught])
+def _lore(search: Search, retired: Sequence[Schedule], scales: np.ndarray | None) -> _Lore:
+    newest = search.schedules[::-1]
+    ranked = sorted(newest, key=search.volume)  # of equals the newest leads, which drifts along a plateau
+    minutes = np.array([each.minutes for each in ranked], dtype=float)
+    volumes = np.array([search.volume(each) for each in ranked])
+
+    def unlike(schedule: Schedule) -> np.ndarray:
+        """Which schedules have a third of their devices at quite other minutes."""
+        return (np.abs(minutes - schedule.minutes) > 3).mean(axis=1) > 0.3
+
+    eligible = np.ones(len(ranked), dtype=bool)
+    for each in retired:
+        eligible &= unlike(each) | (volumes < search.volume(each) * (1 - _LEAST_GAIN))
+    parents = [ranked[index] for index in np.flatnonzero(eligible)[:_PARENTS]] or ranked[:_PARENTS]
+    mates: list[Schedule] = []
+    distinct = np.ones(len(ranked), dtype=bool)
+    while distinct.any() and len(mates) < _PARENTS:
+        mates.append(ranked[int(distinct.argmax())])
+        distinct &= unlike(mates[-1])
+
+    # The bad ones stay in the lesson too, or the surrogate would forget where the cliffs are.
+    spread = ranked[:: -max(1, 3 * len(ranked) // _MEMORY)]
+    taught = list(dict.fromkeys([*newest[: _MEMORY // 3], *parents, *mates, *spread, *ranked]))[:_MEMORY]
+    return _Lore(
+        parents=parents,
+        mates=mates,
+        seen=frozenset(search.volumes),
+        minutes=np.array([each.minutes for each in taught], dtype=float),
+        values=_softened(np.array([search.volume(each) for each in taught])),
+        scales=scales,
+    )
+
+
+def _softened(volumes: np.ndarray) -> np.ndarray:
+    """Volumes have cliffs, beside which the differences among good schedules would vanish but for a logarithm."""
     volumes = np.minimum(volumes, volumes[volumes < math.inf].max(initial=0))
     excess = volumes - volumes.min()
-    values = np.log(excess + (np.quantile(excess, 0.3) or excess.mean() or 1))
-    minutes = np.array([each.minutes for each in taught], dtype=float)
-    return _Lore(ranked[:_PARENTS], frozenset(search.volumes), minutes, values, scales)
+    return np.log(excess + (np.quantile(excess, 0.3) or excess.mean() or 1))
 
 
 def _breed(tools: Tools, lore: _Lore, seed: float, bold: bool) -> tuple[list[Schedule], np.ndarray]:
@@ -110,14 +128,14 @@ def _breed(tools: Tools, lore: _Lore, seed: float, bold: bool) -> tuple[list[Sch
         return [new[index] for index in np.argsort(hopes, kind="stable")]
 
     if bold:
-        couples = [(among(lore.parents), rng.choice(lore.parents)) for _ in range(_BROOD)]
+        couples = [(among(lore.parents), among(lore.mates)) for _ in range(_BROOD)]
         wishes = screened(
             [binary_crossover(mother.minutes, father.minutes, rng) for mother, father in couples]
         )
         extra = [tools.planner.nearest(wish, _REPAIR_CONFLICTS) for wish in wishes[:1]]
         stock, brood = (
             lore.parents,
-            [*steps_toward(crews, rng.choice(lore.parents), lore.parents[0]).values()],
+            [*steps_toward(crews, lore.parents[0], among(lore.mates)).values()],
         )
     else:
         # One child goes unscreened, since the surrogate cannot foresee a cliff.

@@ -98,8 +98,8 @@ def check_number(value: object, key: str, where: str) -> None:
     whole, least, most = _RANGES[key]
     if isinstance(value, bool) or not isinstance(value, int if whole else int | float):
         raise InputError(f"{where}: {key} must be a {'whole ' if whole else ''}number, not {shown(value)}")
-    if not least <= value <= most:  # type: ignore[operator]
-        bound = f"at most {most:,.0f}" if value > most else f"at least {least:g}"  # type: ignore[operator]
+    if not least <= value <= most:
+        bound = f"at most {most:,.0f}" if value > most else f"at least {least:g}"
         raise InputError(f"{where}: {key} must be {bound}, not {shown(value)}")
 
 

@@ -122,7 +122,7 @@ def _generation(search: Search, breeder: Breeder, population: list[Schedule], co
 
     def sift(candidates: list[Schedule]) -> list[Schedule]:
         """Keep those that are new, and return the clones."""
-        clones = []
+        clones: list[Schedule] = []
         for candidate in candidates:
             (clones if candidate.minutes in present else children).append(candidate)
             present.add(candidate.minutes)

@@ -1,5 +1,6 @@
 """The user's EPANET file, edited to a scenario's settings. The simulator and the exported file both start here."""
 
+import re
 from dataclasses import dataclass, replace
 
 from epanet_plus import EpanetConstants as EN
@@ -10,6 +11,7 @@ from pyasp.response.scenario import Scenario
 
 _OWN_QUALITY = ("[QUALITY]", "[SOURCES]", "[REACTIONS]")
 _FOOT = 0.3048
+_POSITIVE = re.compile(r"(?=.*[1-9])\d*\.?\d*")
 
 
 def quoted(name: str) -> str:
@@ -67,6 +69,10 @@ class Model:
 def model_of(scenario: Scenario) -> Model:
     editor = Editor(scenario.network)
     editor.empty(*_OWN_QUALITY)
+    for line in editor.lines:
+        # A bare number is a pump's power in old files. EPANET 2.3 opens them, but no longer reads it.
+        if line.section == "[PUMPS]" and len(line.items) == 4 and _POSITIVE.fullmatch(line.items[3]):
+            editor.rewrite(line, " ".join([*map(quoted, line.items[:3]), "POWER", line.items[3]]))
     with open_project(scenario.network) as project:
         gates = _add_gates(editor, project, {device.close for device in scenario.devices})
         pressure = scenario.required_pressure_m * _pressure_per_metre(project)
@@ -117,7 +123,8 @@ def _pressure_per_metre(project: Project) -> float:
 
 def _add_gates(editor: Editor, project: Project, closed: set[str | None]) -> dict[str, str]:
     """Put a lossless valve of our own, which no control knows, ahead of each controlled link that a team shuts."""
-    api, prefix, gates = project.api, editor.fresh("gate"), {}
+    api, prefix = project.api, editor.fresh("gate")
+    gates: dict[str, str] = {}
     for line in editor.lines:
         if line.section not in LINK_SECTIONS or line.is_heading or line.items[0] not in closed:
             continue

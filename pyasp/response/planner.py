@@ -116,7 +116,8 @@ class Planner:
         if not self._edited:
             return []
         goal = _Goal((), (), [self.crews.hurried()], (), 0)
-        Solver(self._files.values()).ground()
+        for file in self._files.values():
+            Solver([file]).ground()
         warnings = self._ground(goal, 0, None).solver.warnings
         for path in self._rules:
             lines = (line.partition("%")[0] for line in read_text(path).split("\n") if "#include" not in line)
@@ -221,7 +222,7 @@ class Planner:
                 conflicts *= 1 if exhausted else 4
                 goal = replace(goal, hints=[*goal.hints, *fallbacks])
             elif not exhausted:
-                return self._polish(program, goal.polish or 2 * max(0, self.crews.size - 15))
+                return self._polish(program, goal.polish or min(2 * max(0, self.crews.size - 15), 50))
             else:
                 best = facts.read_schedule(self.crews, program.best.symbols)
                 # A schedule outside the windows misses by more than their reach.

@@ -1,6 +1,6 @@
 """Where the contaminant goes in one simulation."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,6 +11,10 @@ from pyasp.response.scenario import Scenario
 from pyasp.response.simulator import Actions, Outcome, Simulator
 
 
+def _sums() -> dict[str, float]:
+    return defaultdict(float)
+
+
 @dataclass
 class Plume:
     """By id, over all events. `passing` and `carried` only rank places, from the alarm on."""
@@ -18,9 +22,9 @@ class Plume:
     outcome: Outcome = field(default_factory=Outcome)
     peak_mg_l: float = 0.0
     arrival: dict[str, int] = field(default_factory=dict)  # node: the first minute above the threshold
-    drunk: dict[str, float] = field(default_factory=Counter)  # node: contaminated litres, as a mean
-    passing: dict[str, float] = field(default_factory=Counter)  # node: concentration over time
-    carried: dict[str, float] = field(default_factory=Counter)  # link: mass
+    drunk: dict[str, float] = field(default_factory=_sums)  # node: contaminated litres, as a mean
+    passing: dict[str, float] = field(default_factory=_sums)  # node: concentration over time
+    carried: dict[str, float] = field(default_factory=_sums)  # link: mass
 
 
 def trace(simulator: Simulator, scenario: Scenario, actions: Actions) -> Plume:

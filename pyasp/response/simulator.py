@@ -18,6 +18,7 @@ import epanet
 import numpy as np
 from epanet_plus import EpanetConstants as EN
 
+from pyasp.errors import InputError
 from pyasp.network.epanet import Project, open_project
 from pyasp.response import snapshot as snapshots
 from pyasp.response.model import Model, model_of
@@ -75,8 +76,14 @@ class _Run:
         api.setreport("MESSAGES NO")
         api.setoption(EN.EN_UNBALANCED, max(0, api.getoption(EN.EN_UNBALANCED)))
         api.setnodevalue(self._source, EN.EN_SOURCETYPE, EN.EN_MASS)
-        api.openH()
-        api.openQ()
+        try:
+            api.openH()
+            api.openQ()
+        except RuntimeError as error:
+            raise InputError(
+                f"{scenario.network.where}: EPANET opens this network but cannot simulate it ({error}); "
+                "look for a pump without a valid curve, a tank level out of range or an unconnected node"
+            ) from None
 
     def reset(self) -> None:
         api = self._api

@@ -36,7 +36,7 @@ METHODS: dict[str, Callable[[Search], object]] = {
     "hill-climbing": baselines.hill_climbing,
 }
 _DEFAULTS = ResponseOptions()
-_FINALISTS = 3
+_FINALISTS = 6
 
 
 class _Case:

@@ -4,14 +4,33 @@ import numpy as np
 
 _STEP = 0.25
 _NOISE = 0.02
+_ADDITIVE = 3.0
 
 
-def _kernel(one: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _joint(one: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Matérn 3/2 between two sets of scaled points, and its decay, which the gradient needs."""
     squares = (one**2).sum(1)[:, None] + (other**2).sum(1) - 2 * one @ other.T
     distance = np.sqrt(3 * np.maximum(squares, 0))
     decay = np.exp(-distance)
     return (1 + distance) * decay, decay
+
+
+def _covariance(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """The joint effect of all minutes, plus each device's own, which carries over to unlike schedules."""
+    own = np.zeros((len(one), len(other)))
+    for here, there in zip(one.T, other.T, strict=True):
+        levels, which = np.unique(here, return_inverse=True)
+        own += np.exp(-np.abs(levels[:, None] - there))[which]
+    return _joint(one, other)[0] + _ADDITIVE / one.shape[1] * own
+
+
+def _gradient(points: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Of the joint part's log-likelihood, in the logarithm of each device's scale."""
+    covariance, decay = _joint(points, points)
+    inverse = np.linalg.inv(covariance + _NOISE * np.eye(len(points)))
+    weights = inverse @ values
+    pull = (np.outer(weights, weights) / max(values @ weights / len(points), 1e-12) - inverse) * decay
+    return -3 * (pull.sum(1) @ points**2 - ((pull @ points) * points).sum(0))
 
 
 class Surrogate:
@@ -20,28 +39,21 @@ class Surrogate:
     def __init__(
         self, minutes: np.ndarray, values: np.ndarray, scales: np.ndarray | None, steps: int
     ) -> None:
-        self._points = minutes - (centre := minutes.mean(0))
-        self._centre = centre
-        self._values = (values - values.mean()) / (values.std() or 1)
-        usual = 1 / (2 * np.sqrt(minutes.shape[1]) * (self._points.std() or 1))
-        self.scales = np.full(minutes.shape[1], usual) if scales is None else scales
+        values = (values - values.mean()) / (values.std() or 1)
+        if scales is None:
+            spread = (minutes - minutes.mean(0)).std() or 1
+            scales = np.full(minutes.shape[1], 1 / (2 * np.sqrt(minutes.shape[1]) * spread))
         for _ in range(steps):
-            self.scales = self.scales * np.exp(_STEP * np.tanh(self._fit() / 4))
-        self._fit()
-
-    def _fit(self) -> np.ndarray:
-        """Solve for the present scales, and return the gradient of the log-likelihood in their logarithms."""
-        scaled = self._points * self.scales
-        covariance, decay = _kernel(scaled, scaled)
-        self._inverse = np.linalg.inv(covariance + _NOISE * np.eye(len(scaled)))
-        self._weights = self._inverse @ self._values
-        self._variance = max(float(self._values @ self._weights) / len(scaled), 1e-12)
-        pull = (np.outer(self._weights, self._weights) / self._variance - self._inverse) * decay
-        gradient = -3 * (pull.sum(1) @ scaled**2 - ((pull @ scaled) * scaled).sum(0))
-        return gradient - np.log(self.scales / np.exp(np.log(self.scales).mean()))
+            prior = np.log(scales).mean() - np.log(scales)  # no device is written off on little evidence
+            scales = scales * np.exp(_STEP * np.tanh((_gradient(minutes * scales, values) + prior) / 4))
+        self.scales = scales
+        self._points = minutes * scales
+        self._inverse = np.linalg.inv(_covariance(self._points, self._points) + _NOISE * np.eye(len(values)))
+        self._weights = self._inverse @ values
+        self._variance = max(float(values @ self._weights) / len(values), 1e-12)
 
     def hope(self, minutes: np.ndarray, daring: float) -> np.ndarray:
         """The guess for each row, less `daring` times its uncertainty. Lower is better."""
-        covariance, _ = _kernel((minutes - self._centre) * self.scales, self._points * self.scales)
-        unexplained = np.maximum(1 - ((covariance @ self._inverse) * covariance).sum(1), 0)
+        covariance = _covariance(minutes * self.scales, self._points)
+        unexplained = np.maximum(1 + _ADDITIVE - ((covariance @ self._inverse) * covariance).sum(1), 0)
         return covariance @ self._weights - daring * np.sqrt(self._variance * unexplained)

@@ -6,6 +6,7 @@ import wntr
 from epanet_plus import EpanetConstants as EN
 
 from benchmarks.wntr_reference import reference
+from pyasp.errors import InputError
 from pyasp.network.epanet import open_project
 from pyasp.response import simulator as module
 from pyasp.response.export import schedule_inp
@@ -112,6 +113,15 @@ def test_a_run_that_does_not_balance_is_a_failure(tmp_path):
     failed = outcome(*town(tmp_path, TOWN.replace("Units LPS", "Units LPS\nTrials 2")))
     assert failed.failure == "EPANET could not balance the network at minute 0"
     assert failed.volume == float("inf")
+
+
+def test_a_pump_in_the_old_notation_runs_and_one_without_a_curve_is_refused(tmp_path):
+    def pumped(rating):
+        return outcome(*town(tmp_path, TOWN.replace("[PATTERNS]", f"[PUMPS]\np R d {rating}\n[PATTERNS]")))
+
+    assert pumped("0.5") == pumped("POWER 0.5") != outcome(*town(tmp_path))
+    with pytest.raises(InputError, match=r"town\.inp: EPANET opens this network but cannot simulate it"):
+        pumped("")
 
 
 def test_the_exported_file_plays_the_schedule_by_itself(tmp_path):
