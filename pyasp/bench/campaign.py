@@ -1,7 +1,7 @@
 """A campaign: what to solve, with which configurations, seeds and limits. Read from TOML."""
 
 import inspect
-import math
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -55,6 +55,16 @@ class Campaign:
     seeds: tuple[int, ...]
     memory_limit_mb: float | None
 
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that it names, which no output may replace."""
+        tables = [self.defaults, *self.configurations.values(), *(each.settings for each in self.instances)]
+        values = (value for table in tables for value in table.values())
+        named = (name for value in values for name in (value if isinstance(value, list) else [value]))
+        paths = [Path(self.where), *(self.folder / name for name in named if isinstance(name, str))]
+        paths += [each.source for each in self.instances if isinstance(each.source, Path)]
+        return [path for path in paths if os.path.isfile(path)]
+
 
 def read_campaign(path: Path, inputs: Path | None = None) -> Campaign:
     document = {"name": path.stem, **read_toml(path)}
@@ -79,8 +89,8 @@ def campaign_of(document: Mapping[str, Any], where: str, folder: Path, inputs: P
         if key in document
     }
     for key, limit in limits.items():
-        if not 0 < limit < math.inf:
-            raise InputError(f"{where}: {key}: must be above 0 and finite, not {limit:g}")
+        if limit <= 0:
+            raise InputError(f"{where}: {key}: must be above 0, not {limit:g}")
     memory = limits.pop("memory_limit_mb", None)
     hints = get_type_hints(ValveOptions if kind == "valves" else ResponseOptions)
     del hints["seed"]

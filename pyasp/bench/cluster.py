@@ -29,10 +29,21 @@ def run_on_cluster(
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'asphydro[cluster]'") from None
     try:
+        # A client that fails before it tries to connect hangs as it closes.
+        distributed.comm.get_address_host_port(address)
+    except (ValueError, NotImplementedError):
+        raise InputError(f"{address}: expected a scheduler's address, such as tcp://host:8786") from None
+    if (
+        address.startswith("tls://")
+        and not distributed.Security().get_connection_args("client")["ssl_context"]
+    ):
+        raise InputError(f"{address}: Dask's configuration has no TLS certificates for a client")
+    try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
+    except OSError as error:
         raise InputError(f"{address}: no Dask scheduler answers there: {error}") from None
-    todo, flying = deque(runs), {}
+    todo = deque(runs)
+    flying: dict[object, tuple[Any, Run]] = {}
     done: queue.SimpleQueue[Any] = queue.SimpleQueue()
     lost = NoResultError(f"{address}: lost the scheduler; the same command resumes the campaign")
     with client:

@@ -1,5 +1,6 @@
 """The values of a campaign file, checked against the types of the fields that they set."""
 
+import math
 import os
 import re
 import types
@@ -30,6 +31,8 @@ def _forms(hint: Any) -> list[Any]:
 def typed(value: Any, hint: Any, where: str) -> Any:
     """The value, if it fits the type. One text may stand for a list of one."""
     forms = _forms(hint)
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"{where}: expected a finite number, found {value}")
     if type(value) in forms and not isinstance(value, list):
         return value
     if type(value) is int and float in forms:

@@ -57,8 +57,8 @@ class Sources:
         for written in filter(None, _INCLUDE.findall(content)):
             path = Path(re.sub(r"\\(.)", r"\1", written.decode(errors="replace")))
             # In clingo's order. What it cannot find, it reports in the run.
-            folders = ["", Path(name).parent, *os.environ["CLINGOPATH"].split(os.pathsep)]
-            if found := next(filter(Path.is_file, (Path(folder, path) for folder in folders)), None):
+            folders = ["", str(Path(name).parent), *os.environ["CLINGOPATH"].split(os.pathsep)]
+            if found := next((each / path for each in map(Path, folders) if (each / path).is_file()), None):
                 includes[written] = portable(found)
 
 

@@ -73,7 +73,7 @@ def bench(
         name = planned.name
     folder = output or Path(f"{name}-results")
     if folder.is_dir():
-        check_outputs([folder / file for file in REPORTS], [campaign] if campaign else [])
+        check_outputs([folder / file for file in REPORTS], planned.inputs)
 
     with console.progress_line() as update:
 

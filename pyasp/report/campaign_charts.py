@@ -38,7 +38,7 @@ def _look(result: CampaignResult, name: str) -> dict[str, Any]:
 
 
 def _time_axes(label: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(7.5, 3.8), layout="constrained")
+    figure = Figure(figsize=(6.4, 3.4), layout="constrained")
     axes = figure.add_subplot(xlabel=label, ylabel="seconds", yscale="log")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
@@ -59,7 +59,7 @@ def _cactus(result: CampaignResult) -> Figure:
         times = sorted(each["seconds"] for each in _results(rows) if each["status"] == "optimal")
         marks = math.ceil(len(times) / 40) or 1
         lines += axes.plot(range(1, len(times) + 1), times, markevery=marks, **_look(result, name))
-    if not any(len(line.get_xdata()) for line in lines):
+    if not any(each["status"] == "optimal" for each in _results(result.rows)):
         axes.set_ylim(1, 10)
     figure.legend(lines, list(groups), loc="outside right upper")
     return figure
@@ -83,7 +83,7 @@ def _times(result: CampaignResult, rows: Sequence[Row]) -> Figure:
 
 def _boxes(result: CampaignResult, rows: Sequence[Row]) -> Figure:
     found = {name: each for name, own in by_configuration(result, rows).items() if (each := volumes(own))}
-    figure = Figure(figsize=(7.5, 0.9 + 0.32 * len(found)), layout="constrained")
+    figure = Figure(figsize=(6.4, 0.9 + 0.32 * len(found)), layout="constrained")
     axes = figure.add_subplot(xlabel="contaminated water consumed (L)")
     axes.boxplot(
         list(found.values()),
@@ -93,6 +93,7 @@ def _boxes(result: CampaignResult, rows: Sequence[Row]) -> Figure:
     )
     axes.set_yticks(range(1, len(found) + 1), list(found))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.xaxis.set_major_locator(MaxNLocator(5))
     axes.invert_yaxis()
     axes.grid(True, axis="x")
     return figure

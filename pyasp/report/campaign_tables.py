@@ -60,8 +60,7 @@ def _failed(rows: Sequence[Row]) -> str:
 
 def _charged(row: Row, penalty: float = 1) -> float:
     """A run without a proof counts as its time limit, however early it ended."""
-    limit = row.settings["time_limit"]
-    return max(row.seconds if row.proved else penalty * (limit if limit < math.inf else row.seconds), 1e-3)
+    return max(row.seconds if row.proved else penalty * row.settings["time_limit"], 1e-3)
 
 
 def _gap(row: Row) -> float:
@@ -163,21 +162,27 @@ def _response_tables(result: CampaignResult) -> list[Table]:
     groups = by_configuration(result, result.rows)
     names = list(groups)
     scenarios = grouped(result.rows, lambda row: row.instance)
+    best = {name: min(volumes(rows), default=0) for name, rows in scenarios.items()}
     medians = []
     for name, rows in groups.items():
         found = (volumes(row for row in rows if row.instance == scenario) for scenario in scenarios)
         spent = [row.results[0]["simulations"] for row in rows if row.status == "done"]
+        excess = [v / best[row.instance] - 1 for row in rows if best[row.instance] for v in volumes([row])]
         medians.append(
             [
                 name,
                 *(f"{median(each):,.0f}" if each else NONE for each in found),
+                f"{fmean(excess):.2%}" if excess else NONE,
                 f"{len(spent)}/{len(rows)}",
                 f"{fmean(spent):,.0f}" if spent else NONE,
                 seconds_text(fmean(row.seconds for row in rows)),
             ]
         )
-    header = ["configuration", *scenarios, "done", "simulations", "time s"]
-    note = "Litres of contaminated water consumed: the median over the seeds. Simulations and time are means."
+    header = ["configuration", *scenarios, "over best", "done", "simulations", "time s"]
+    note = (
+        "By scenario: the median litres of contaminated water consumed. over best: the excess over the "
+        "scenario's best run. That and the rest are means."
+    )
     found_tables = [Table("Summary", header, medians, note)]
     if len(names) < 2 or not (blocks := _blocks(result, result.rows, names)):
         return found_tables

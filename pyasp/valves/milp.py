@@ -75,7 +75,11 @@ class Attempt:
         start = time.monotonic()
         model = Partition(board.problem, budget, limit, self._options)
         used = model.count_sectors(limit if yes_or_no else least, maximise=not yes_or_no)
-        outcome = self._minimise(model, _COUNTING, lambda values: board.offer(model.placement(values)))
+
+        def found(values: Values) -> None:
+            board.offer(model.placement(values))
+
+        outcome = self._minimise(model, _COUNTING, found)
         board.count(budget, sector_count_seconds=time.monotonic() - start)
         if outcome.status == "stopped":
             return None
@@ -134,7 +138,7 @@ class Attempt:
         self,
         model: Partition,
         share: float,
-        found: Callable[[Values], object],
+        found: Callable[[Values], None],
         report: Callable[[float, int], None] = lambda bound, nodes: None,
     ) -> Outcome:
         """Run HiGHS with a share of the effort. Report as it goes: the process may be killed at the limit."""
@@ -150,7 +154,7 @@ class Attempt:
         options = self._options
         settings = Settings(self._board.seconds_left() * share, options.threads or 1, options.seed)
         outcome = model.program.minimise(settings, found, should_stop)
-        self._nodes_left -= max(outcome.nodes, 1)
+        self._nodes_left -= min(max(outcome.nodes, 1), self._nodes_left * share)
         return outcome
 
 

@@ -83,7 +83,7 @@ class Program:
     def minimise(
         self,
         settings: Settings,
-        found: Callable[[Values], object] = lambda values: None,
+        found: Callable[[Values], None] = lambda values: None,
         should_stop: Callable[[float, int], bool] = lambda bound, nodes: False,
     ) -> Outcome:
         """Solve from scratch. `found` gets each better solution; `should_stop` the bound and node count."""

@@ -1,6 +1,7 @@
 import dataclasses
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from pyasp.bench import execution
 from pyasp.bench.runner import read_results, run_campaign
 from pyasp.bench.solving import placement_fault
 from pyasp.errors import InputError
+from pyasp.files import INSTANCES
 from pyasp.network import read_network
 from pyasp.valves.evaluation import assess
 from pyasp.valves.options import ValveOptions
@@ -117,9 +119,12 @@ def test_a_crash_is_one_row_and_runs_again_on_request(write_campaign, tmp_path):
     assert [(each["budget"], each["value"]) for each in row.results] == [(5, 21), (6, 16)]
 
 
-def test_response_runs_are_scored_again(write_campaign, tmp_path):
-    path = write_campaign("scenarios = 'net3'\n[configurations]\na = { method = 'random', budget = 3 }")
-    (row,) = run_campaign(path, tmp_path / "out").rows
+def test_a_response_run_needs_no_file_once_it_is_planned(write_campaign, tmp_path):
+    scenario = shutil.copy(INSTANCES / "net3.toml", tmp_path / "own.toml")
+    path = write_campaign("scenarios = 'own'\n[configurations]\na = { method = 'random', budget = 3 }")
+    (row,) = run_campaign(
+        path, tmp_path / "out", progress=lambda state: scenario.unlink(missing_ok=True)
+    ).rows
     assert row.status == "done", row.message
     assert 0 < row.results[0]["volume_l"] < row.results[0]["no_response_l"]
 
@@ -138,6 +143,13 @@ def test_rescoring_catches_each_false_claim():
         ({"lower_bound": 1e6}, "lower bound"),
     ]:
         assert fault in placement_fault(problem, dataclasses.replace(true, **change))
+
+
+def test_a_report_never_replaces_an_input(write_campaign, tmp_path):
+    (tmp_path / "runs.csv").write_text("link,node")
+    with bench(tmp_path, write_campaign(HEAD + 'a = { existing = "runs.csv" }').name, "-o", ".") as command:
+        _, said = command.communicate(timeout=60)
+    assert command.returncode == 2 and "this is an input" in said
 
 
 def test_a_folder_that_is_not_ours_is_left_alone(write_campaign, tmp_path):

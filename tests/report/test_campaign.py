@@ -43,7 +43,7 @@ def test_valve_tables_charge_an_unproved_run_its_limit():
 
 def test_response_tables_rank_only_complete_blocks():
     summary, ranks, pairs = tables(RESPONSE)
-    assert summary.rows[0][:3] == ["a", "303", "7/7"]
+    assert summary.rows[0][:4] == ["a", "303", "203.00%", "7/7"]
     assert [line[:3] for line in ranks.rows[:3]] == [
         [ODD, "1.00", "6"],
         ["c", "2.00", "0"],

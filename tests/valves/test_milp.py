@@ -167,9 +167,9 @@ def test_a_model_too_large_is_not_built():
 
 def test_a_work_limit_stops_the_search_at_the_same_point():
     def stopped():
-        board = Board(problem_of(oracle.random_network(3, 9, 4)), [8])
-        milp.run(board, ValveOptions(warm_start=False, work_limit=0.1))
-        assert not board.solved(8)
-        return board.best(8), board.bound(8), board.counts[8]["conflicts"]
+        board = Board(problem_of(oracle.random_network(3, 9, 4)), [7])
+        milp.run(board, ValveOptions(warm_start=False, work_limit=0.03))
+        assert not board.solved(7)
+        return board.best(7), board.bound(7), board.counts[7]["conflicts"]
 
     assert stopped() == stopped()
