@@ -21,7 +21,6 @@ from typing import Any
 
 import psutil
 
-from pyasp.files import INSTANCES
 from pyasp.response.genetic import binary_crossover
 from pyasp.response.lab import Job, ParallelLab, Tools, simulate
 from pyasp.response.options import ResponseOptions
@@ -33,7 +32,7 @@ from pyasp.response.schedule import Crews, Minutes, Schedule
 from pyasp.response.simulator import Simulator
 from pyasp.response.solve import respond
 
-OTHER_SCENARIOS = (INSTANCES / "net3.toml", *sorted((Path(__file__).parent / "scenarios").glob("*.toml")))
+OTHER_SCENARIOS = sorted((Path(__file__).parent / "scenarios").glob("*.toml"))
 SEEDS = range(5)
 CROSSOVERS = 15
 

@@ -26,7 +26,6 @@ _ROUNDS = 4
 _PICKS = 3
 _PARENTS = 10
 _MEMORY = 260  # simulations that the surrogate learns from
-_REPAIR_CONFLICTS = 300
 _SETTLED = 3  # generations without a gain, after which a leader retires
 _LEAST_GAIN = 0.0002
 _LAST_SHARE = 0.1  # of the budget, which goes back to the best of all
@@ -132,7 +131,7 @@ def _breed(tools: Tools, lore: _Lore, seed: float, bold: bool) -> tuple[list[Sch
         wishes = screened(
             [binary_crossover(mother.minutes, father.minutes, rng) for mother, father in couples]
         )
-        extra = [tools.planner.nearest(wish, _REPAIR_CONFLICTS) for wish in wishes[:1]]
+        extra = [tools.planner.near(wish) for wish in wishes[:1]]
         stock, brood = (
             lore.parents,
             [*steps_toward(crews, lore.parents[0], among(lore.mates)).values()],

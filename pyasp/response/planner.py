@@ -128,10 +128,20 @@ class Planner:
                     )
         return warnings
 
-    def nearest(self, targets: Minutes, conflicts: int = _REPAIR_CONFLICTS) -> Schedule:
+    def nearest(self, targets: Minutes) -> Schedule:
         """The schedule with the least L1 distance from `targets`."""
-        goal = self._toward(targets, [self.crews.greedy(targets), *self._anchors], conflicts)
-        return self._surely(goal)
+        goal = self._toward(targets, [self.crews.greedy(targets), *self._anchors], _REPAIR_CONFLICTS // 2)
+        found = self._surely(replace(goal, polish=max(8, min(2 * self.crews.size - 30, 50))))
+        distance = sum(abs(minute - target) for minute, target in zip(found.minutes, targets, strict=True))
+        if distance < 3 * goal.reach or 2 * goal.reach > self._widest(_NARROW_GROUND_RULES):
+            return found
+        # So far off, the best schedule often sends one device well outside its window.
+        return self._surely(replace(goal, hints=[found], reach=2 * goal.reach, polish=40))
+
+    def near(self, targets: Minutes) -> Schedule:
+        """A schedule near `targets`, for a fraction of the effort of the nearest."""
+        hints = [self.crews.greedy(targets), *self._anchors]
+        return self._surely(self._toward(targets, hints, _REPAIR_CONFLICTS // 4))
 
     def allowed(self, schedule: Schedule) -> bool:
         program = self._ground(_Goal((), (), [schedule], (), 0), 0, None)
@@ -139,12 +149,10 @@ class Planner:
         return program.best is not None
 
     def admit(self, schedule: Schedule) -> Schedule:
-        """The schedule itself if the rules allow it, or else the nearest one that they do."""
-        return schedule if self.allowed(schedule) else self.nearest(schedule.minutes)
+        """The schedule itself if the rules allow it, or else a near one that they do."""
+        return schedule if self.allowed(schedule) else self.near(schedule.minutes)
 
-    def crossover(
-        self, mother: Schedule, father: Schedule, gap: int, conflicts: int = _REPAIR_CONFLICTS
-    ) -> Schedule | None:
+    def crossover(self, mother: Schedule, father: Schedule, gap: int) -> Schedule | None:
         """A child that takes each minute from either parent, to within `gap` of the best, and is neither."""
         inherited = [
             facts.Parent(number, name, minute)
@@ -154,9 +162,7 @@ class Planner:
         hints = [self.crews.aimed(mother.routes, father.minutes), self.crews.greedy(father.minutes)]
         centres = [mother.minutes, father.minutes]
         # Nothing is tried first but the solver's own search: a hint that passes would always be a near clone.
-        goal = _Goal(
-            ("crossover", "distance"), inherited, (), centres, (self._reach + 1) // 2, conflicts, gap
-        )
+        goal = _Goal(("crossover", "distance"), inherited, (), centres, (self._reach + 1) // 2, gap=gap)
         return self._solve(goal, fallbacks=hints)
 
     def relink(self, current: Minutes, guide: Schedule, fixed: Iterable[int]) -> Schedule:
@@ -222,7 +228,7 @@ class Planner:
                 conflicts *= 1 if exhausted else 4
                 goal = replace(goal, hints=[*goal.hints, *fallbacks])
             elif not exhausted:
-                return self._polish(program, goal.polish or min(2 * max(0, self.crews.size - 15), 50))
+                return self._polish(program, goal.polish)
             else:
                 best = facts.read_schedule(self.crews, program.best.symbols)
                 # A schedule outside the windows misses by more than their reach.

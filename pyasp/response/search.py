@@ -82,7 +82,7 @@ class Search:
         return [self._plans[call] for call in calls]
 
     def admit(self, schedules: Sequence[Schedule]) -> list[Schedule]:
-        """Replace each schedule that breaks the user's rules by the nearest that does not."""
+        """Replace each schedule that breaks the user's rules by a near one that does not."""
         return (
             self.plan([(Planner.admit, each) for each in schedules]) if self.restricted else list(schedules)
         )

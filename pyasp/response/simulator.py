@@ -2,8 +2,8 @@
 
 A search on a large network saves time in two ways. The hours before the alarm are run once, and each
 schedule goes on from a copy of that state. And while every consumer has its required pressure, the
-pressure-driven solution is the demand-driven one, which EPANET finds sooner. The two agree only to EPANET's
-accuracy, so figures that are reported come from a plain run.
+pressure-driven solution is the demand-driven one, which EPANET finds sooner. The two differ by a hair, which
+can tip a sample over the threshold, so figures that are reported come from a plain run.
 """
 
 import contextlib
