@@ -21,7 +21,7 @@ def read_given(source: ScheduleSource, crews: Crews) -> Schedule:
     where = "the schedule" if isinstance(source, Mapping) else os.fspath(source)
     if isinstance(source, Mapping):
         entries = _json_entries(source, where)
-    elif (text := read_text(Path(source))).lstrip().startswith("{"):
+    elif (text := read_text(Path(source))).lstrip().startswith("{") or where.lower().endswith(".json"):
         entries = _json_entries(parse_json(text, where), where)
     else:
         rows = csv_rows(text, where, ("team", "device", "minute"))
@@ -54,7 +54,8 @@ def read_given(source: ScheduleSource, crews: Crews) -> Schedule:
     return schedule
 
 
-def _json_entries(document: Mapping[str, Any], where: str) -> Iterator[_Entry]:
+def _json_entries(document: Any, where: str) -> Iterator[_Entry]:
+    document = document if isinstance(document, Mapping) else {"teams": document}
     if document.get("format", FORMAT) != FORMAT:
         raise InputError(f"{where}: the format is {shown(document['format'])}, and a schedule has {FORMAT!r}")
     teams = document.get("teams")

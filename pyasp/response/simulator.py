@@ -8,7 +8,6 @@ can tip a sample over the threshold, so figures that are reported come from a pl
 
 import contextlib
 import math
-import os
 import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -113,7 +112,6 @@ class _Run:
             60 * (event.start_min + event.duration_min): _NO_MASS,
         }
         stops = sorted({*due, *masses, math.inf}, reverse=True)
-        parent = os.getppid()
         while self._now < until:
             now = self._now
             for device in due.get(now, ()):
@@ -132,7 +130,7 @@ class _Run:
             code, seconds = epanet.EN_nextH(handle)
             self._check(code or epanet.EN_nextQ(handle)[0])
             self._now += seconds
-            if not seconds or os.getppid() != parent:
+            if not seconds:
                 raise _FailedError(f"EPANET stopped at minute {now // 60}")
 
     def _operate(self, device: Device) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import sys
 import traceback
 from collections.abc import Callable
@@ -15,13 +16,20 @@ AVAILABLE = sys.platform == "linux"
 
 def on_copy(function: Callable[[], T]) -> T | None:
     """The function's result, or None if the copy crashed. Raises `OSError` if no copy can be made."""
+    parent = os.getpid()
     reading, writing = os.pipe()
     with open(reading, "rb") as source, open(writing, "wb") as sink:
         child = os.fork()
         if not child:
             try:
+                # A copy must not outlive a parent that is killed.
+                signal.signal(signal.SIGALRM, lambda *_: os.getppid() == parent or os._exit(1))
+                signal.setitimer(signal.ITIMER_REAL, 0.1, 0.1)
+                source.close()
                 sink.write(pickle.dumps(function()))
                 sink.flush()
+            except BrokenPipeError:
+                pass
             except Exception:
                 traceback.print_exc()
             finally:
