@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 
 class Partition:
-    """Vertices in sets. A set goes by its least vertex."""
+    """Vertices in sets. A set goes by one of its vertices."""
 
     def __init__(self, count: int) -> None:
         self._parent = list(range(count))
@@ -17,18 +17,15 @@ class Partition:
         return vertex
 
     def join(self, first: int, second: int) -> bool:
-        """Unite the sets of two vertices, and say whether they were apart."""
+        """Unite the sets of two vertices, and say whether they were apart. The second's name goes."""
         first, second = self.find(first), self.find(second)
-        self._parent[max(first, second)] = min(first, second)
+        self._parent[second] = first
         return first != second
 
     def labels(self) -> list[int]:
         """By vertex, the number of its set, counted from 0."""
-        label, sets = [0] * len(self._parent), 0
-        for vertex, above in enumerate(self._parent):
-            label[vertex] = sets if above == vertex else label[above]
-            sets += above == vertex
-        return label
+        number: dict[int, int] = {}
+        return [number.setdefault(self.find(vertex), len(number)) for vertex in range(len(self._parent))]
 
 
 def components(count: int, pairs: Iterable[tuple[int, int]]) -> list[int]:

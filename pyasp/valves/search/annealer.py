@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from pyasp.valves.graph import Places
@@ -41,7 +41,7 @@ class Annealer:
             *model.circuit.records(model.problem.fixed),
             *([0] * (sites + arcs) for _ in range(8)),
         )
-        self._anneal = kernel.anneal
+        self._anneal: Callable[[Memory, float, bool], object] = kernel.anneal
         self._hot = 0.0
 
     @property

@@ -33,9 +33,9 @@ _REPAIRS = 8
 # Few valves on a large network: a placement with so many times more still has so many sites for each.
 _FINER, _SPARSE = 15, 6
 # What clingo's jobs count as, in moves: a recut, and for each link a recut or a repair.
-_RECUT, _RECUT_PER_LINK, _REPAIR_PER_LINK = 150_000, 5, 300
+_RECUT, _RECUT_PER_LINK, _REPAIR_PER_LINK = 100_000, 5, 300
 _MODEL_PER_LINK = 10
-_RECUT_SHARE = 0.02
+_RECUT_SHARE = 0.01
 # Plain Python makes about so many moves a second. It gets this many before the compiled kernel is loaded.
 _PLAIN_SPEED, _PLAIN_MOVES = 5e4, 15_000
 # With less time than this, compiling may take it all, so only the first lane waits for that.

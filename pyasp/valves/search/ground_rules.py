@@ -50,7 +50,7 @@ def rule_circuit(problem: Problem) -> Circuit:
     solver.add(facts.network)
     solver.ground()
     atoms = solver.control.symbolic_atoms
-    place_of = {atom.literal: place for place, valve in enumerate(facts.valves) if (atom := atoms[valve])}
+    place_of = {each.literal: place for place, valve in enumerate(facts.valves) if (each := atoms[valve])}
     circuit = Circuit()
     signal: dict[int, int] = {}
 

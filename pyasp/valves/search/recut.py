@@ -82,7 +82,7 @@ class Recutter:
         if share and not levelling:
             now = sum(sites[site].share * self._loss[label[site]] for site in region) / share / total
             options.append(f"--opt-mode=opt,{math.floor(now * (1 - 1e-5) * _STEPS)}")
-        inner = {each[1] for each in facts if each[0] == "place"}
+        inner = {numbers[0] for name, *numbers in facts if name == "place"}
         facts.append(("budget", len(inner & self._places) + self._spare))
         found = _solve(facts, options, seconds)
         return None if found is None else (self._places - inner) | found

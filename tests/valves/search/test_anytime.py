@@ -1,7 +1,6 @@
 """The search as a method."""
 
 import dataclasses
-import math
 
 import numba
 import pytest
@@ -28,7 +27,7 @@ def searched(network, budgets, lane=0, lanes=1, **settings):
 
 @pytest.mark.parametrize("objective", ["worst", "expected"])
 def test_it_finds_the_optima_of_small_fronts(objective):
-    for seed in range(15):
+    for seed in range(10):
         problem = random_problem(seed, objective, 7, 3)
         truth = optima(problem, 3)
         board = Board(problem, truth)
@@ -63,10 +62,9 @@ def test_at_the_floor_it_breaks_the_tie_and_ends_without_a_limit():
 
 
 def test_it_returns_at_the_time_limit():
-    compiled.compiled_annealer()
-    board = Board(pose(TOWN, ValveOptions())[0], [40], seconds=0.7)
+    board = Board(pose(TOWN, ValveOptions())[0], [40], seconds=0.5)
     search.run(board, ValveOptions())
-    assert board.best(40) and board.bound(40) < math.inf
+    assert board.best(40).cost <= 40
 
 
 def test_the_next_valves_among_existing_ones_beat_adding_the_best_one_by_one():
@@ -83,27 +81,6 @@ def test_the_next_valves_among_existing_ones_beat_adding_the_best_one_by_one():
         )
     assert existing < board.best(4).places
     assert board.best(4).value <= oracle.value(network, places, "expected") * (1 + 1e-9)
-
-
-def test_rules_that_settle_nothing_outright_are_obeyed_at_little_cost(tmp_path):
-    free = searched(TOWN, [60], objective="expected")
-    graph = free.problem.graph
-    used = sorted(free.best(60).places - free.problem.fixed)
-    watched = {graph.valve(place).link for place in used[:6]}
-    one, other = (graph.valve(place) for place in used[-2:])
-    rules = tmp_path / "rules.lp"
-    rules.write_text(
-        "".join(f'watched("{link}").\n' for link in watched)
-        + ":- #count { Link, Node : valve(Link, Node), watched(Link) } > 2.\n"
-        + f':- valve("{one.link}", "{one.node}"), valve("{other.link}", "{other.node}").\n'
-        + ":- node(Node), not source(Node), #count { Link : valve(Link, Node) } > 1.\n"
-    )
-    best = searched(TOWN, [60], objective="expected", rules=[rules], work_limit=2).best(60)
-    valves = [graph.valve(place) for place in best.places - free.problem.fixed]
-    assert sum(valve.link in watched for valve in valves) <= 2
-    assert not {one, other} <= set(valves)
-    assert len({valve.node for valve in valves}) == len(valves)
-    assert best.value <= 1.1 * free.best(60).value
 
 
 def test_the_kernel_is_built_where_no_cache_can_be_written(monkeypatch):

@@ -1,0 +1,97 @@
+"""What each part of the search adds, as the ratio of its value to the annealing baseline's.
+
+    python benchmarks/search_parts.py FOLDER [--work MILLIONS]
+
+FOLDER holds `targets.json` and `networks/`. The recuts get the CPU time that the kernel took.
+"""
+
+import argparse
+import json
+import math
+import random
+import statistics
+import time
+from pathlib import Path
+
+from pyasp.network import read_network
+from pyasp.report.text import table
+from pyasp.valves import search
+from pyasp.valves.board import Board, Candidate
+from pyasp.valves.graph import Places
+from pyasp.valves.options import ValveOptions
+from pyasp.valves.posing import pose
+from pyasp.valves.problem import Problem
+from pyasp.valves.search.annealer import Aim, Annealer
+from pyasp.valves.search.compiled import compiled_annealer
+from pyasp.valves.search.greedy import merged_placements
+from pyasp.valves.search.model import Model
+from pyasp.valves.search.recut import Recutter
+
+PARTS = ["merging", "quick", "quick + recuts", "one anneal", "rounds", "rounds + recuts"]
+STAGES = 32
+
+
+def scored(problem: Problem, places: Places | None) -> Candidate:
+    candidate = Board(problem, []).judge(places or ())
+    assert candidate
+    return candidate
+
+
+def recuts(model: Model, best: Candidate, budget: int, seconds: float) -> tuple[Candidate, int]:
+    """The placement after recutting for so long, and the number of recuts."""
+    chance, end, count = random.Random(0), time.process_time() + seconds, 0
+    levelling = model.problem.objective == "worst"
+    recutter = Recutter(model, best.places, budget)
+    while time.process_time() < end:
+        count += 1
+        found = recutter.recut(recutter.region(chance, levelling), levelling)
+        if found and (candidate := scored(model.problem, found)).beats(best):
+            best, recutter = candidate, Recutter(model, found, budget)
+    return best, count
+
+
+def parts(problem: Problem, budget: int, work: float) -> tuple[list[Candidate], float, int]:
+    """The result of each part, the kernel's seconds, and the recuts that fit in those."""
+    model, worst = Model(problem), problem.objective == "worst"
+    merged = merged_placements(Annealer(model, 0), [budget])[budget]
+    quick = scored(problem, search.quick_placement(problem, budget))
+
+    annealer, started = compiled_annealer()(model, 0), time.process_time()
+    annealer.start(merged, Aim(budget, worst, 0.0 if worst else math.inf), work * 1e6, 0.25)
+    for stage in range(STAGES):
+        annealer.advance(work * 1e6 / STAGES, stage / STAGES)
+    seconds = time.process_time() - started
+
+    board = Board(problem, [budget])
+    search.run(board, ValveOptions(work_limit=work))
+    rounds = board.best(budget)
+    assert rounds
+    early, _ = recuts(model, quick, budget, seconds)
+    late, count = recuts(model, rounds, budget, seconds)
+    return (
+        [scored(problem, merged), quick, early, scored(problem, annealer.best()), rounds, late],
+        seconds,
+        count,
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--work", type=float, default=5, help="millions of moves for the kernel")
+    arguments = parser.parse_args()
+    rows, ratios = [], []
+    for target in json.loads((arguments.folder / "targets.json").read_text("utf-8"))["annealing"]:
+        network = read_network(arguments.folder / "networks" / f"{target['network']}.json")
+        problem, _ = pose(network, ValveOptions(objective=target["objective"]))
+        found, seconds, count = parts(problem, target["valves"], arguments.work)
+        ratios.append([each.value / target["value"] for each in found])
+        figures = [*(f"{ratio:.3f}" for ratio in ratios[-1]), f"{seconds:.1f}", count]
+        rows.append([target["network"], target["valves"], target["objective"], *figures])
+    means = (f"{statistics.geometric_mean(column):.3f}" for column in zip(*ratios, strict=True))
+    rows.append(["geometric mean", "", "", *means, "", ""])
+    print(table(["network", "valves", "objective", *PARTS, "seconds", "recuts"], rows, "<><>>>>>>>>"))
+
+
+if __name__ == "__main__":
+    main()
