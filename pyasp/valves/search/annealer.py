@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from pyasp.valves.graph import Places
-from pyasp.valves.search import kernel
+from pyasp.valves.search.kernel.losses import MOST_ROWS
+from pyasp.valves.search.kernel.moves import anneal
+from pyasp.valves.search.kernel.records import SLACK, Memory, Row, Sector, State
 from pyasp.valves.search.model import Model
-from pyasp.valves.search.records import Memory, Row, Sector, State
 
 # Heat is the temperature as a multiple of the price of a valve. A run ends at this heat or less.
 _COLD = 0.015
@@ -37,11 +38,11 @@ class Annealer:
             model.sites,
             model.arcs,
             [Sector() for _ in range(sites + 1)],
-            [Row() for _ in range(kernel.MOST_ROWS)],
+            [Row() for _ in range(MOST_ROWS)],
             *model.circuit.records(model.problem.fixed),
             *([0] * (sites + arcs) for _ in range(8)),
         )
-        self._anneal: Callable[[Memory, float, bool], object] = kernel.anneal
+        self._anneal: Callable[[Memory, float, bool], object] = anneal
         self._hot = 0.0
 
     @property
@@ -53,7 +54,7 @@ class Annealer:
         state, limit = self.state, aim.limit / self.model.total
         state.budget = min(aim.budget - len(self.model.problem.required), len(self.model.arcs) // 2)
         state.levelling = aim.levelling
-        state.floor, state.cap = (limit, 0.0) if aim.levelling else (0.0, limit + kernel.SLACK)
+        state.floor, state.cap = (limit, 0.0) if aim.levelling else (0.0, limit + SLACK)
         self._write_labels(self.model.labels(places))
         self._anneal(self.memory, 0.0, True)
         state.price = 0.05 if aim.levelling else 0.5 * state.best / (state.budget + 1)

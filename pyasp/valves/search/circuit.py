@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pyasp.valves.graph import Places
-from pyasp.valves.search.records import Gate, Wire
+from pyasp.valves.search.kernel.records import Gate, Wire
 
 
 @dataclass

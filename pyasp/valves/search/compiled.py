@@ -12,26 +12,28 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from pyasp.valves.search import kernel, records
 from pyasp.valves.search.annealer import Annealer
+from pyasp.valves.search.kernel import gates, losses, moves, pieces, records, sectors
+from pyasp.valves.search.kernel.records import Arc, Gate, Memory, Row, Sector, Site, State, Wire
 from pyasp.valves.search.model import Model
-from pyasp.valves.search.records import Arc, Gate, Memory, Row, Sector, Site, State, Wire
 
 # The kernel allocates nothing, so it can do without reference counts.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+_KERNEL = (gates, losses, moves, pieces, records, sectors)
 
-
-for _, _function in inspect.getmembers(kernel, inspect.isfunction):
-    register_jitable(forceinline=True, **_OPTIONS)(_function)
+for _module in _KERNEL:
+    for _, _function in inspect.getmembers(_module, inspect.isfunction):
+        if _function.__module__ == _module.__name__:
+            register_jitable(forceinline=True, **_OPTIONS)(_function)
 
 
 def _entry_point() -> Callable[[Memory, float, bool], Any]:
     # numba keys its cache by this file and by the closure, and would miss a change to the kernel.
-    sources = b"".join(Path(inspect.getfile(module)).read_bytes() for module in (kernel, records))
+    sources = b"".join(Path(inspect.getfile(module)).read_bytes() for module in _KERNEL)
     version = int(hashlib.sha256(sources).hexdigest()[:15], 16)
 
-    def anneal(memory: Memory, moves: float, fresh: bool) -> int:
-        kernel.anneal(memory, moves, fresh)
+    def anneal(memory: Memory, work: float, fresh: bool) -> int:
+        moves.anneal(memory, work, fresh)
         return version
 
     try:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from pyasp.valves.graph import Places
 from pyasp.valves.partition import Partition
 from pyasp.valves.search.annealer import Annealer
-from pyasp.valves.search.kernel import SLACK, two_way_loss
-from pyasp.valves.search.records import BARRED
+from pyasp.valves.search.kernel.losses import two_way_loss
+from pyasp.valves.search.kernel.records import BARRED, SLACK
 
 # A sector with a longer rim has its loss estimated. A walk checks that, while visits of sectors are left.
 _LONGEST_RIM, _VISITS = 32, 1_000_000

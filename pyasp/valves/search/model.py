@@ -10,7 +10,7 @@ from pyasp.valves.graph import Places
 from pyasp.valves.partition import components
 from pyasp.valves.problem import Problem
 from pyasp.valves.search.circuit import Circuit
-from pyasp.valves.search.records import BARRED, SIGN_BITS, Arc, Site
+from pyasp.valves.search.kernel.records import BARRED, SIGN_BITS, Arc, Site
 
 
 class Model:

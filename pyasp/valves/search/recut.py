@@ -12,8 +12,8 @@ from pyasp.files import ENCODINGS
 from pyasp.valves.graph import Places
 from pyasp.valves.partition import components
 from pyasp.valves.scoring import score
+from pyasp.valves.search.kernel.records import Arc
 from pyasp.valves.search.model import Model
-from pyasp.valves.search.records import Arc
 
 # A region grows until it has so many sites, and never beyond the second figure.
 _ENOUGH_SITES, _MOST_SITES = 20, 80

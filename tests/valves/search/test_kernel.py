@@ -5,10 +5,10 @@ import random
 
 import pytest
 
-from pyasp.valves.search import kernel
 from pyasp.valves.search.annealer import Aim, Annealer
 from pyasp.valves.search.compiled import compiled_annealer
 from pyasp.valves.search.greedy import merged_placements
+from pyasp.valves.search.kernel import losses
 from pyasp.valves.search.model import Model
 from tests import oracle
 from tests.valves.problems import random_problem
@@ -44,7 +44,7 @@ def test_totals_stay_true_over_many_moves(objective):
 
 
 def test_a_sector_with_too_many_arcs_for_signs_is_walked(monkeypatch):
-    monkeypatch.setattr(kernel, "MOST_ROWS", 1)
+    monkeypatch.setattr(losses, "MOST_ROWS", 1)
     monkeypatch.setattr("pyasp.valves.search.greedy._LONGEST_RIM", 1)
     for seed in range(20):
         annealer, budget = started(Annealer, random_problem(seed, "expected", 20, 10), seed, 10)

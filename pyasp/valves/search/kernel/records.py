@@ -11,6 +11,10 @@ SIGN_BITS = 62
 # The cost in valves of a place where none may go: more than any budget.
 BARRED = 1 << 24
 NONE = -1
+# Losses this close, as fractions of all demand, differ only by rounding.
+SLACK = 1e-13
+# The work of looking at one site or arc, in moves.
+STEP = 1 / 32
 
 
 @dataclass(slots=True)
