@@ -23,6 +23,7 @@ _REACH_VALVES = 5
 _TINY_LINKS = 14
 # The share of the time that a lane gives to its first job before it turns to local search.
 _FIRST_JOB = 0.25
+_NEAR_GAP = 0.1
 
 
 class _Prover:
@@ -127,7 +128,18 @@ def alone(board: Board, options: ValveOptions) -> None:
 
 
 def bound_then_search(board: Board, options: ValveOptions, lane: int, lanes: int) -> None:
-    """On a middle-sized network the catalogue can still raise the lower bound, if not prove."""
+    """On a middle-sized network the catalogue gets a share of the time, and the rest if a proof comes near."""
+    prover, before = _Prover(board, options), [board.bound(budget) for budget in board.budgets]
     with board.limited(board.seconds_left() * _FIRST_JOB):
-        _Prover(board, options).prove(descending=True, rounds=3)
+        prover.prove(descending=True, rounds=2)
+    raised = [
+        budget for budget, bound in zip(board.budgets, before, strict=True) if board.bound(budget) > bound
+    ]
+    if lanes > 1 and raised == board.budgets and all(_is_near(board, budget) for budget in raised):
+        prover.prove(descending=True)
     search.run(board, options, lane, lanes)
+
+
+def _is_near(board: Board, budget: int) -> bool:
+    best = board.best(budget)
+    return best is not None and board.bound(budget) >= best.value * (1 - _NEAR_GAP)

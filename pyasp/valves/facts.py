@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import clingo
-from clorm import Predicate, unify
+from clorm import Predicate
 
 from pyasp.errors import InputError
 from pyasp.valves import predicates as asp
@@ -48,7 +48,7 @@ class Facts:
         return symbols(asp.Valve(*self.ids(place)) for place in range(2 * self.graph.links))
 
     def places(self, model: clingo.Model) -> Places:
-        found = unify([asp.Valve], model.symbols(shown=True), ordered=True)
+        found = asp.read(asp.Valve, model.symbols(shown=True))
         return frozenset(
             place for each in found if (place := self.graph.place(each.link, each.node)) is not None
         )

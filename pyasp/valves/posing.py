@@ -122,7 +122,7 @@ def front_budgets(problem: Problem) -> list[int]:
 
 def feasible_budgets(problem: Problem, budgets: Iterable[int]) -> tuple[list[int], list[str]]:
     """The budgets that can be met, and a warning about the others. Refuses if there is none."""
-    asked = []
+    asked: list[int] = []
     for budget in budgets:
         if not isinstance(budget, numbers.Integral) or not 0 <= budget < 2**30:
             raise InputError(f"valves: a budget is a whole number from 0 to {2**30 - 1:,}, not {budget!r}")

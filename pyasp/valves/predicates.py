@@ -1,6 +1,17 @@
 """The predicates that pass between Python and the valve encodings. docs/encodings.md explains each."""
 
-from clorm import Predicate
+from collections.abc import Iterable
+from typing import TypeVar, cast
+
+import clingo
+from clorm import Predicate, unify
+
+_Kind = TypeVar("_Kind", bound=Predicate)
+
+
+def read(kind: type[_Kind], atoms: Iterable[clingo.Symbol]) -> list[_Kind]:
+    """The atoms that are of this predicate."""
+    return cast(list[_Kind], unify([kind], atoms, ordered=True))
 
 
 class Node(Predicate, name="node"):

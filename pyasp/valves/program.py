@@ -13,6 +13,7 @@ from pyasp.files import ENCODINGS
 from pyasp.valves import predicates as asp
 from pyasp.valves.facts import Facts, symbols
 from pyasp.valves.options import ValveOptions
+from pyasp.valves.posing import METHODS
 from pyasp.valves.problem import Problem
 
 _SHIPPED = ENCODINGS / "valves"
@@ -42,6 +43,13 @@ def clingo_options(options: ValveOptions) -> list[str]:
         defaults |= {"--parallel-mode": options.threads}
     ours = [f"{name}={value}" for name, value in defaults.items() if name not in given]
     return [*ours, *options.clingo_options]
+
+
+def check_solver_options(options: ValveOptions) -> None:
+    """Refuse a missing encoding or a bad clingo option, even if this run would never get to use it."""
+    if options.encoding not in METHODS:
+        encoding_file(options.encoding)
+    Solver([], clingo_options(options))
 
 
 class Program:
@@ -123,5 +131,5 @@ class Program:
         if self.problem.objective == "expected":
             rules += graph.links * len(self.facts.consumers) * (cases if self.names_sectors else 1)
         elif self.options.minmax == "pairwise":
-            rules += cases * cases * len(self.facts.consumers) / 3
+            rules += cases * cases * len(self.facts.consumers) // 3
         return 400.0 * rules

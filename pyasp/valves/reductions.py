@@ -1,13 +1,12 @@
 """What Python needs to know about the reductions: how many sectors there can be, and which valves mirror."""
 
 import clingo
-from clorm import unify
 
 from pyasp.asp.control import Solver
 from pyasp.files import ENCODINGS
 from pyasp.valves.facts import Facts
 from pyasp.valves.graph import Graph
-from pyasp.valves.predicates import Mirror
+from pyasp.valves.predicates import Mirror, read
 from pyasp.valves.problem import Problem
 from pyasp.valves.scoring import label_sectors
 
@@ -22,7 +21,7 @@ def sector_limit(problem: Problem, budget: int) -> int:
 def mirrors(graph: Graph, control: clingo.Control) -> dict[int, int]:
     """Each place that a grounded `degree-two.lp` vacates, and the place that its valve moves to."""
     atoms = [atom.symbol for atom in control.symbolic_atoms.by_signature("mirror", 3)]
-    pairs = [(graph.place(m.link, m.node), graph.place(m.twin, m.node)) for m in unify([Mirror], atoms, True)]
+    pairs = [(graph.place(m.link, m.node), graph.place(m.twin, m.node)) for m in read(Mirror, atoms)]
     return {place: twin for place, twin in pairs if place is not None and twin is not None}
 
 

@@ -34,9 +34,13 @@ class Rules:
 
     def check(self) -> None:
         """Refuse statements that would silently do nothing: an id that the network lacks, or an objective."""
+        statements: list[ast.AST] = []
         ast.parse_files(
-            [str(path) for path in self._problem.rules], _Check(self._problem).visit, logger=lambda *_: None
+            [str(path) for path in self._problem.rules], statements.append, logger=lambda *_: None
         )
+        check = _Check(self._problem)
+        for statement in statements:
+            check(statement)
 
     def consequences(self) -> tuple[Places, Places] | None:
         """The places that the rules require, and those that they forbid, outright. None if nothing obeys."""
@@ -124,7 +128,11 @@ class _FixedLiterals(clingo.Propagator):
 
 class _Check(ast.Transformer):
     def __init__(self, problem: Problem) -> None:
-        self._network = problem.graph.network
+        network = problem.graph.network
+        self._ids = {
+            "link": {str(link.id) for link in network.links + network.omitted_links},
+            "node": {str(node.id) for node in network.nodes + network.omitted_nodes},
+        }
 
     def visit_Minimize(self, statement: ast.AST) -> ast.AST:
         start = statement.location.begin
@@ -134,18 +142,13 @@ class _Check(ast.Transformer):
 
     def visit_Function(self, atom: ast.AST) -> ast.AST:
         if atom.name == "valve" and len(atom.arguments) == 2:
-            network = self._network
-            kinds = [
-                ("link", network.link_index, network.omitted_links),
-                ("node", network.node_index, network.omitted_nodes),
-            ]
-            for term, (kind, known, omitted) in zip(atom.arguments, kinds, strict=True):
+            for term, (kind, known) in zip(atom.arguments, self._ids.items(), strict=True):
                 if term.ast_type != ast.ASTType.SymbolicTerm:
                     continue
                 place = f"{term.location.begin.filename}:{term.location.begin.line}"
                 if term.symbol.type != clingo.SymbolType.String:
                     if str(term.symbol) in known:
                         raise InputError(f'{place}: ids are strings in rules; write "{term.symbol}"')
-                elif (name := term.symbol.string) not in known and all(str(e.id) != name for e in omitted):
+                elif (name := term.symbol.string) not in known:
                     raise InputError(f"{place}: the network has no {kind} {name!r}{suggestion(name, known)}")
         return atom

@@ -30,8 +30,7 @@ class SectorCounter:
 
         yes_or_no = self._proved.get(budget - 1) == limit - 1
         started = time.monotonic()
-        files = map(program.file, ("shared/base.lp", "sectors/partition.lp", "sectors/most.lp"))
-        solver = Solver([*files, *program.reductions(named=True)], clingo_options(program.options))
+        solver = Solver([program.file("sectors/most.lp")], clingo_options(program.options))
         solver.add(program.instance(budget, limit))
         solver.add(program.facts.valves[place] for place in problem.required)
         solver.add(symbols([asp.EveryNameUsed()] if yes_or_no else []))

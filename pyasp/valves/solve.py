@@ -1,5 +1,6 @@
 """Place valves: the functions behind `asphydro valves`."""
 
+import dataclasses
 import math
 import time
 from collections.abc import Callable, Iterable
@@ -21,7 +22,8 @@ from pyasp.workers import usable_cores
 DEFAULT_SECONDS = 60.0
 _DEFAULTS = ValveOptions()
 # By links: a proof ends the run; a proof is worth a core; the catalogue's bound is worth some time.
-_SMALL, _PROVABLE, _BOUNDABLE = 60, 200, 1_500
+_SMALL, _PROVABLE, _BOUNDABLE = 60, 200, 500
+_LINKS_A_VALVE = 6
 # What scoring and printing a result take for each link, kept back from the time limit.
 _CLOSING_SECONDS = 2e-5
 
@@ -64,6 +66,10 @@ def _front(
     started: float,
 ) -> Front:
     check_options(options)
+    if options.encoding not in METHODS or options.clingo_options:
+        from pyasp.valves.program import check_solver_options
+
+        check_solver_options(options)
     problem, warnings = pose(network, options)
     budgets, dropped = feasible_budgets(problem, front_budgets(problem) if asked is None else asked)
     limit = options.time_limit or (math.inf if options.work_limit else DEFAULT_SECONDS)
@@ -91,14 +97,14 @@ def _front(
     try:
         for budget, bound in quick_bounds(problem, budgets).items():
             board.prove(budget, bound)
-        run_lanes(board, _lanes(problem, options), options, tick)
+        run_lanes(board, _lanes(problem, budgets, options), options, tick)
     except KeyboardInterrupt:
         board.note("interrupted: this is the best result so far")
     _fall_back(board, options)
     return _results(board, options, [*warnings, *dropped], time.monotonic() - started)
 
 
-def _lanes(problem: Problem, options: ValveOptions) -> list[Lane]:
+def _lanes(problem: Problem, budgets: list[int], options: ValveOptions) -> list[Lane]:
     if options.encoding == "milp":
         return [Lane("milp")]
     if options.encoding == "catalogue":
@@ -118,9 +124,18 @@ def _lanes(problem: Problem, options: ValveOptions) -> list[Lane]:
             *(Lane("search", "run", (lane, count - 1)) for lane in range(count - 1)),
         ]
     lanes = [Lane("search", "run", (lane, count)) for lane in range(count)]
-    if links <= _BOUNDABLE:
+    if _is_boundable(problem, budgets):
         lanes[-1] = Lane("auto", "bound_then_search", (count - 1, count))
     return lanes
+
+
+def _is_boundable(problem: Problem, budgets: list[int]) -> bool:
+    """Whether the catalogue's LP may converge: it slows with the size of the network and of its sectors."""
+    links = problem.graph.links
+    if problem.objective == "expected":
+        return links <= _PROVABLE
+    small_sectors = links <= _LINKS_A_VALVE * budgets[-1]
+    return bool(problem.existing) or links <= _BOUNDABLE or (small_sectors and links <= 3 * _BOUNDABLE)
 
 
 def _fall_back(board: Board, options: ValveOptions) -> None:
@@ -180,7 +195,7 @@ def _results(board: Board, options: ValveOptions, warnings: list[str], seconds: 
         optimal = bound >= best.value * (1 - TOLERANCE)
         placements.append(
             Placement(
-                **vars(scored) | {"warnings": (*scored.warnings, *own)},
+                **vars(dataclasses.replace(scored, warnings=(*scored.warnings, *own))),
                 status="optimal" if optimal and not doubt else "feasible",
                 objective=problem.objective,
                 budget=budget,

@@ -6,11 +6,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import clingo
-from clorm import unify
 
 from pyasp.asp.control import Solver
 from pyasp.valves.catalogue.pricing import Column, Listing
-from pyasp.valves.predicates import Chosen
+from pyasp.valves.predicates import Chosen, read
 
 # The spare excess in clingo's integers. Even 100,000 sectors of that excess sum to less than 2**31.
 _RESOLUTION = 10_000
@@ -46,9 +45,7 @@ class Cover:
         def show(model: clingo.Model) -> bool:
             nonlocal taken, shown
             shown += 1
-            taken = wanted(
-                [self._columns[each.sector] for each in unify([Chosen], model.symbols(shown=True), True)]
-            )
+            taken = wanted([self._columns[each.sector] for each in read(Chosen, model.symbols(shown=True))])
             return not taken and shown < conflicts
 
         solver, started = self._solver, time.monotonic()

@@ -4,18 +4,19 @@ import bisect
 import enum
 import math
 from collections.abc import Callable
+from typing import TypeVar
 
 from pyasp.valves.board import TOLERANCE, Board
 from pyasp.valves.catalogue.cover import Cover
 from pyasp.valves.catalogue.parts import Parts
-from pyasp.valves.catalogue.supply import Supply
 from pyasp.valves.catalogue.pricing import Column, Pricer
 from pyasp.valves.catalogue.relaxation import EPSILON, Relaxation
+from pyasp.valves.catalogue.supply import Supply
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.program import clingo_options, encoding_file
 from pyasp.valves.reductions import mirrored_places
 from pyasp.valves.scaling import scale
-from pyasp.valves.scoring import element_losses
+from pyasp.valves.scoring import element_losses, score
 
 # Effort is counted in steps of the pricing search, about 0.1 microseconds each.
 _STEPS_A_CONFLICT = 2_000
@@ -25,6 +26,13 @@ _POOL_A_PART = 12
 # Bisection stops at this distance, relative to the value, from a bound that could not be decided.
 _NEAR = 0.005
 _FIRST_STRIDE = 0.02
+_KEPT = 40
+# Beyond this the LP does not converge within minutes.
+_MOST_PARTS = 1_500
+
+Pool = dict[tuple[int, ...], Column]
+Key = TypeVar("Key")
+Value = TypeVar("Value")
 
 
 class Outcome(enum.Enum):
@@ -46,9 +54,10 @@ class Catalogue:
         self._supply = Supply(graph)
         self._demand = scale(graph.demand)
         losses = element_losses(graph)
+        self._fixed = score(graph, self._problem.fixed)
         self._by_loss = sorted(range(graph.nodes), key=lambda node: losses[node])
         self._node_losses = [losses[node] for node in self._by_loss]
-        self._parts: dict[int, tuple[Parts, dict[tuple[int, ...], Column]]] = {}
+        self._parts: dict[tuple[int, int], tuple[Parts, Pool]] = {}
         self._relaxations: dict[float, Relaxation] = {}
         self.blocked: set[int] = set()
         self.spent = 0.0
@@ -80,18 +89,19 @@ class Catalogue:
     def _beat_worst(self, budget: int, most_loss: float, effort: float) -> Outcome:
         """Is there a placement that loses no more than this?"""
         board = self._board
-        parts, pool = self._parts_for(bisect.bisect_right(self._node_losses, most_loss))
+        parts, pool = self._parts_for(most_loss)
         bound = self._demand.raised(most_loss)
         if not parts.possible or parts.certain_cost > budget:
             board.prove(parts.certain_cost - 1 if parts.possible else board.budgets[-1], bound)
             return Outcome.REFUTED
+        if parts.size > _MOST_PARTS:
+            return Outcome.UNKNOWN
         if not (relaxation := self._relaxations.get(most_loss)):
             known = [column for column in pool.values() if column.loss <= most_loss][
                 -_POOL_A_PART * parts.size :
             ]
-            relaxation = self._remember(
-                most_loss, Relaxation(parts, Pricer(self._supply, parts, most_loss), known)
-            )
+            relaxation = Relaxation(parts, Pricer(self._supply, parts, most_loss), known)
+            _keep(self._relaxations, most_loss, relaxation)
         if not self._solved(relaxation, pool, effort):
             return Outcome.UNKNOWN
         # One relaxation speaks for every budget of a front.
@@ -105,9 +115,11 @@ class Catalogue:
     def _beat_expected(self, budget: int, effort: float) -> Outcome:
         """Is there a placement with a smaller expected loss than the best so far?"""
         board, best = self._board, self._board.best(budget)
-        parts, pool = self._parts_for(len(self._by_loss))
+        parts, pool = self._parts_for(math.inf)
         if best is None:
             self.blocked.add(budget)
+            return Outcome.UNKNOWN
+        if parts.size > _MOST_PARTS:
             return Outcome.UNKNOWN
         if not (relaxation := self._relaxations.get(budget)):
             pricer, known = (
@@ -118,7 +130,7 @@ class Catalogue:
             relaxation = Relaxation(
                 parts, pricer, known, budget - parts.certain_cost, parts.size / best.value
             )
-            self._remember(budget, relaxation)
+            _keep(self._relaxations, budget, relaxation)
         if not self._solved(relaxation, pool, effort):
             return Outcome.UNKNOWN
         assert relaxation.prices
@@ -187,21 +199,28 @@ class Catalogue:
                 break
         return Outcome.UNKNOWN
 
-    def _solved(self, relaxation: Relaxation, pool: dict[tuple[int, ...], Column], effort: float) -> bool:
+    def _solved(self, relaxation: Relaxation, pool: Pool, effort: float) -> bool:
         self.spent += relaxation.solve(effort, self._board.seconds_left())
         pool.update(relaxation.columns)
         return relaxation.prices is not None
 
-    def _parts_for(self, light: int) -> tuple[Parts, dict[tuple[int, ...], Column]]:
-        """The parts when all but the `light` nodes of least loss are ringed, and the sectors seen on them."""
-        if light not in self._parts:
-            joined = mirrored_places(self._problem) if self._problem.objective == "expected" else {}
-            self._parts[light] = Parts(self._problem, self._supply, self._by_loss[light:], joined), {}
-        return self._parts[light]
+    def _parts_for(self, most_loss: float) -> tuple[Parts, Pool]:
+        """The parts under a bound on the loss, and the sectors seen on them so far."""
+        problem, fixed = self._problem, self._fixed
+        light = bisect.bisect_right(self._node_losses, most_loss)
+        # Among existing valves, only the sectors that lose too much need cutting: a city shrinks to a few streets.
+        calm = {sector for sector, loss in enumerate(fixed.loss) if loss <= most_loss < fixed.worst}
+        if (key := (light, len(calm))) not in self._parts:
+            settled = {element for element, sector in enumerate(fixed.sector_of) if sector in calm}
+            joined = mirrored_places(problem) if problem.objective == "expected" else {}
+            _keep(
+                self._parts, key, (Parts(problem, self._supply, self._by_loss[light:], settled, joined), {})
+            )
+        return self._parts[key]
 
-    def _remember(self, key: float, relaxation: Relaxation) -> Relaxation:
-        """Keep the latest relaxations, so that a second try with more effort goes on where the first stopped."""
-        self._relaxations[key] = relaxation
-        if len(self._relaxations) > 40:
-            del self._relaxations[next(iter(self._relaxations))]
-        return relaxation
+
+def _keep(cache: dict[Key, Value], key: Key, value: Value) -> None:
+    """Keep the latest few, so that a second try with more effort goes on where the first stopped."""
+    cache[key] = value
+    if len(cache) > _KEPT:
+        del cache[next(iter(cache))]

@@ -7,24 +7,8 @@ import numpy as np
 
 from pyasp.valves.catalogue.supply import Supply, packed
 from pyasp.valves.graph import Places
+from pyasp.valves.partition import Partition
 from pyasp.valves.problem import Problem
-
-
-class Groups:
-    """Union-find."""
-
-    def __init__(self, size: int) -> None:
-        self._parent = list(range(size))
-
-    def find(self, item: int) -> int:
-        parent = self._parent
-        while parent[item] != item:
-            parent[item] = parent[parent[item]]
-            item = parent[item]
-        return item
-
-    def join(self, first: int, second: int) -> None:
-        self._parent[self.find(first)] = self.find(second)
 
 
 class Parts:
@@ -32,10 +16,16 @@ class Parts:
 
     Under a bound on the worst loss, a node that loses too much by itself must be ringed: only a sector
     without a link never breaks. No other node gains from that, so every sector of parts obeys the bound.
+    The `settled` elements are in sectors that obey it already, and are left out. `joined` places get no valve.
     """
 
     def __init__(
-        self, problem: Problem, supply: Supply, ringed: Iterable[int], joined: Iterable[int] = ()
+        self,
+        problem: Problem,
+        supply: Supply,
+        ringed: Iterable[int],
+        settled: set[int],
+        joined: Iterable[int] = (),
     ) -> None:
         graph = self._graph = problem.graph
         ringed = {*ringed, *graph.sources}
@@ -49,13 +39,14 @@ class Parts:
             closed |= self._ends_of_empty_links(closed)
         closed -= self.certain
 
-        groups = Groups(graph.elements)
+        groups = Partition(graph.elements)
         for place in closed:
             groups.join(graph.link_at(place), graph.node_at[place])
         free = [
             place for place in range(2 * graph.links) if place not in closed and place not in self.certain
         ]
-        elements = [element for element in range(graph.elements) if element not in ringed]
+        free = [place for place in free if graph.link_at(place) not in settled]
+        elements = [each for each in range(graph.elements) if each not in ringed and each not in settled]
         if problem.objective == "worst":
             self._join_dead_ends(groups, elements, free, supply)
 
@@ -104,7 +95,9 @@ class Parts:
                 ends.add(both[both[0] in self.certain])
         return ends
 
-    def _join_dead_ends(self, groups: Groups, elements: list[int], free: list[int], supply: Supply) -> None:
+    def _join_dead_ends(
+        self, groups: Partition, elements: list[int], free: list[int], supply: Supply
+    ) -> None:
         """A group that touches one other and gets all its water from it is lost with it anyway."""
         graph = self._graph
         neighbours: dict[int, set[int]] = {groups.find(element): set() for element in elements}
@@ -121,7 +114,8 @@ class Parts:
             group = todo.pop()
             if len(neighbours[group]) == 1:
                 (other,) = neighbours[group]
-                if all(groups.find(element) in (group, other) for element in suppliers[group]):
+                pair = (groups.find(group), groups.find(other))
+                if all(groups.find(element) in pair for element in suppliers[group]):
                     groups.join(group, other)
                     suppliers[other] += suppliers[group]
                     neighbours[group].clear()
@@ -144,7 +138,7 @@ class Skeleton:
 
     def __init__(self, parts: Parts, spans: bool) -> None:
         neighbours: list[list[int]] = [[] for _ in range(parts.size)]
-        districts = Groups(parts.size)
+        districts = Partition(parts.size)
         for tail, head in parts.arcs:
             neighbours[tail].append(head)
             districts.join(tail, head)

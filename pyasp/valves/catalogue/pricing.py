@@ -137,7 +137,8 @@ class Pricer:
         """
         parts, highs = self._parts, self._flow
         assert highs
-        highs.changeRowsBounds(parts.size, np.arange(parts.size), prices.duals, np.full(parts.size, math.inf))
+        for part, dual in enumerate(prices.duals.tolist()):
+            highs.changeRowBounds(part, dual, math.inf)
         highs.run()
         solution = np.array(highs.getSolution().col_value)
         rate, flow = max(0.0, solution[0]), np.zeros(len(parts.tail))

@@ -54,7 +54,7 @@ class Relaxation:
         """Price until no sector is missing, which sets `prices` and `bound`. Returns the effort spent."""
         size, spent, end = self.parts.size, 0.0, time.monotonic() + seconds
         while self.prices is None and spent < effort and time.monotonic() < end:
-            spent += _ROUND_STEPS * size
+            spent += _ROUND_STEPS * size * (1 + size / 200)
             self._highs.run()
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 break
@@ -93,7 +93,9 @@ class Relaxation:
     def _add(self, columns: Iterable[Column]) -> int:
         new = [column for column in columns if column.parts not in self.columns]
         self.columns.update((column.parts, column) for column in new)
-        starts, rows, entries = [], [], []
+        starts: list[int] = []
+        rows: list[int] = []
+        entries: list[float] = []
         for column in new:
             starts.append(len(rows))
             rows += column.parts

@@ -1,0 +1,28 @@
+"""Imports run one way."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pyasp
+
+LEVELS = {"asp": 1, "network": 1, "valves": 2, "response": 2, "bench": 3, "report": 4, "cli": 5}
+PACKAGE = Path(pyasp.__file__).parent
+
+
+def test_a_package_imports_only_those_below_it():
+    wrong = []
+    for path in PACKAGE.glob("*/**/*.py"):
+        own = path.relative_to(PACKAGE).parts[0]
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("pyasp."):
+                other = node.module.split(".")[1]
+                if other != own and LEVELS.get(other, 0) >= LEVELS[own]:
+                    wrong.append(f"{path.name} imports {node.module}")
+    assert wrong == []
+
+
+def test_the_command_starts_without_its_heavy_libraries():
+    code = "import sys, pyasp.cli; print(sorted({'numpy', 'clingo', 'wntr', 'numba'} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
