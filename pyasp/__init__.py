@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     # ruff: noqa: F401
     from pyasp.asp.encodings import EncodingFile, copy_encodings, list_encodings
-    from pyasp.bench.runner import read_results, run_campaign
+    from pyasp.bench.rows import CampaignResult, Row
+    from pyasp.bench.runner import CampaignProgress, read_results, run_campaign
     from pyasp.errors import AsphydroError, InfeasibleError, InputError, NoResultError
     from pyasp.network import Link, Network, Node, Valve, read_network
     from pyasp.network.generate import generate
@@ -30,7 +31,8 @@ if TYPE_CHECKING:
 
 _NAMES = {
     "asp.encodings": ["EncodingFile", "copy_encodings", "list_encodings"],
-    "bench.runner": ["read_results", "run_campaign"],
+    "bench.rows": ["CampaignResult", "Row"],
+    "bench.runner": ["CampaignProgress", "read_results", "run_campaign"],
     "errors": ["AsphydroError", "InfeasibleError", "InputError", "NoResultError"],
     "network": ["Link", "Network", "Node", "Valve", "read_network"],
     "network.generate": ["generate"],

@@ -40,3 +40,9 @@ class ValveOptions:
     work_limit: float | None = None
     threads: int | None = None
     seed: int = 0
+
+    def __post_init__(self) -> None:
+        # One file or option may be given bare.
+        for name in ("rules", "clingo_options"):
+            if isinstance(given := getattr(self, name), str | os.PathLike):
+                object.__setattr__(self, name, (given,))
