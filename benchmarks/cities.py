@@ -6,17 +6,13 @@ FOLDER holds `targets.json` and `networks/`. Needs a quiet machine. Exits with 1
 """
 
 import argparse
-import contextlib
 import json
 import statistics
-import subprocess
 import sys
-import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
-import psutil
+import command
 
 from pyasp.network import read_network
 from pyasp.report.text import table
@@ -27,22 +23,8 @@ MEAN_RATIO, WORST_RATIO, GRACE_SECONDS, MEGABYTES = 1.0, 1.05, 5, 2000
 RULE_SECONDS = 10
 
 
-def place(path: Path, valves: int, objective: str, limit: float) -> tuple[dict[str, Any], float, float]:
-    """The command's result, its seconds, and the peak megabytes of all its processes together."""
-    command = [sys.executable, "-m", "pyasp", "valves", str(path), "--json", "--valves", str(valves)]
-    command += ["--objective", objective, "--time-limit", str(limit)]
-    started, peak = time.monotonic(), 0
-    with tempfile.TemporaryFile() as output, psutil.Popen(command, stdout=output) as process:
-        while process.poll() is None:
-            with contextlib.suppress(psutil.Error):
-                tree = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(each.memory_info().rss for each in tree))
-            time.sleep(0.1)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, command)
-        seconds = time.monotonic() - started
-        output.seek(0)
-        return json.load(output), seconds, peak / 1e6
+def place(path: Path, budget: int, objective: str, limit: float) -> tuple[dict[str, Any], float, float]:
+    return command.valves(path, "--valves", budget, "--objective", objective, "--time-limit", limit)
 
 
 def gap(result: dict[str, Any]) -> str:
