@@ -14,6 +14,7 @@ import statistics
 import sys
 import tempfile
 from pathlib import Path
+from typing import Literal
 
 from command import valves
 
@@ -28,9 +29,8 @@ def other_networks(scratch: Path) -> list[Path | str]:
     assert wntr and wntr.origin
     found: list[Path | str] = ["Net2", Path(wntr.origin).parent / "tests/networks_for_testing/Anytown.inp"]
     shapes = [(25, 0.2, 1), (35, 0.3, 2), (45, 0.25, 1), (45, 0.4, 1)]
-    for seed, ((links, loops, sources), demand_on) in enumerate(
-        itertools.product(shapes, ("nodes", "links"))
-    ):
+    kinds: list[Literal["nodes", "links"]] = ["nodes", "links"]
+    for seed, ((links, loops, sources), demand_on) in enumerate(itertools.product(shapes, kinds)):
         found.append(path := scratch / f"{links}-links-{loops}-loops-demand-on-{demand_on}.json")
         write_network(generate(links, seed=seed, loops=loops, sources=sources, demand_on=demand_on), path)
     return found
@@ -72,9 +72,8 @@ def speedup(apulian: Path, limit: float) -> bool:
     result, seconds, _ = valves(apulian, "--valves", SPEEDUP_VALVES, *flags)
     theirs = seconds if result["status"] == "optimal" else limit
     print(f"At {SPEEDUP_VALVES} valves the default takes {ours:.2f} s (median of {len(runs)} seeds).")
-    print(
-        f"sectors with pairwise: {result['status']} after {theirs:.0f} s. Ratio {theirs / ours:.0f} (at least {SPEEDUP})."
-    )
+    print(f"sectors with pairwise: {result['status']} after {theirs:.0f} s.")
+    print(f"Ratio {theirs / ours:.0f} (at least {SPEEDUP}).")
     return all(each["status"] == "optimal" for each, _, _ in runs) and theirs >= SPEEDUP * ours
 
 

@@ -13,6 +13,7 @@ from pyasp.valves.problem import Problem
 from pyasp.workers import Channel, Finished, WorkerDiedError, Workers
 
 _TICK = 0.25
+_LAST_WORD = 0.15
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ def run_lanes(board: Board, lanes: Sequence[Lane], options: ValveOptions, tick: 
     Under a work limit the lanes hear nothing of each other, so that their timing cannot change the result.
     """
     sharing = options.work_limit is None
-    end = time.time() + board.seconds_left()
+    # Lanes stop a moment early, so that their last entries still arrive.
+    end = time.time() + max(board.seconds_left() - _LAST_WORD, board.seconds_left() * 0.9)
     bounds = {budget: board.bound(budget) for budget in board.budgets}
     with Workers() as workers:
         lane_of = {workers.start(_work, lane, board.problem, bounds, end, options): lane for lane in lanes}

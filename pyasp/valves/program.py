@@ -132,4 +132,4 @@ class Program:
             rules += graph.links * len(self.facts.consumers) * (cases if self.names_sectors else 1)
         elif self.options.minmax == "pairwise":
             rules += cases * cases * len(self.facts.consumers) // 3
-        return 400.0 * rules
+        return 550.0 * rules

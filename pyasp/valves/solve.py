@@ -17,6 +17,7 @@ from pyasp.valves.options import ValveOptions
 from pyasp.valves.posing import METHODS, check_options, feasible_budgets, front_budgets, pose
 from pyasp.valves.problem import Problem
 from pyasp.valves.result import Front, Placement, Progress
+from pyasp.valves.scaling import scale
 from pyasp.workers import usable_cores
 
 DEFAULT_SECONDS = 60.0
@@ -95,8 +96,9 @@ def _front(
             )
 
     try:
+        demands = scale(problem.graph.demand)
         for budget, bound in quick_bounds(problem, budgets).items():
-            board.prove(budget, bound)
+            board.prove(budget, demands.raised(bound) if problem.objective == "worst" else bound)
         run_lanes(board, _lanes(problem, budgets, options), options, tick)
     except KeyboardInterrupt:
         board.note("interrupted: this is the best result so far")
