@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pyasp.errors import InputError, suggestion
-from pyasp.network import limits
 from pyasp.network.inp import LINK_SECTIONS, NODE_SECTIONS, Inp, Line
 
 _MAX_ID = 31
@@ -72,9 +71,7 @@ class Draft:
         while self._prefix in inp.text:
             self._prefix += "q"
         self._lines = {line.number: line for line in inp.lines() if self._wanted(line)}
-        defined = [line.section in NODE_SECTIONS for line in self._lines.values() if line.defines_id]
-        limits.check_size(inp.where, defined.count(True), defined.count(False))
-        if not any(defined):
+        if not any(line.defines_id and line.section in NODE_SECTIONS for line in self._lines.values()):
             raise InputError(f"{inp.where}: no nodes: an EPANET input file lists them under [JUNCTIONS]")
 
     def _wanted(self, line: Line) -> bool:

@@ -149,7 +149,6 @@ def _from_edges(facts: _Facts) -> tuple[list[Node], list[Link]]:
     for start, end, *_ in facts.rows("pipe", "e"):
         if (ends := frozenset((start, end))) not in pipes or (len(start), start) < (len(end), end):
             pipes[ends] = Link(f"{start}-{end}", start, end)
-    limits.check_size(facts.path, 0, len(pipes))
     demands = []
     for start, end, demand in facts.rows("dem", "e"):
         if (pipe := pipes.get(frozenset((start, end)))) is None:

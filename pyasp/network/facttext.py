@@ -14,6 +14,7 @@ _NAME = r"(?!not(?![A-Za-z0-9_']))_*[a-z][A-Za-z0-9_']*"
 _STRING = r'"(?:[^"\\\n\0]|\\["\\n])*+"'
 _VALUE = rf"(?:{_STRING}|-?(?:0|[1-9]\d{{0,8}})|{_NAME}(?:\({_STRING}\))?)"
 _PLAIN_FACT = re.compile(rf"{_NAME}\({_VALUE}(?:, ?{_VALUE})*+\)\.(?!\.)\s*", re.ASCII)
+_EDGE = re.compile(rf"(?:pipe|e)\(({_VALUE}), ?({_VALUE})[,)]", re.ASCII)
 _HARMLESS = re.compile(rf"(?:#(?:show|defined)(?:\s+-?{_NAME}\s*/\s*\d+)?|#program\s+base)\s*\.", re.ASCII)
 _TOKEN = re.compile(
     rf"""(?P<space>\s+|%(?!\*).*) | (?P<block>%\*) | (?P<decimal>-?\d+\.\d+)
@@ -44,7 +45,8 @@ class _Scanner:
         self._at = 0
 
     def facts(self) -> str:
-        kept, total = [], 0
+        kept, total, links = [], 0, 0
+        edges: set[str] = set()  # a pipe that is given both ways counts once
         while self._at < len(self._text):
             start = self._at
             if plain := _PLAIN_FACT.match(self._text, start):
@@ -59,6 +61,11 @@ class _Scanner:
             kept.append(fact)
             if (total := total + count) > limits.MAX_FACTS:
                 raise self._fault(f"too many facts; the limit is {limits.MAX_FACTS:,}", start)
+            if count == 1 and (edge := _EDGE.match(fact)):
+                edges.add(",".join(sorted(edge.groups())))
+            elif fact.startswith(("link(", "pipe(", "e(")):
+                links += count
+        limits.check_size(self._where, 0, links + len(edges))
         return "".join(kept)
 
     def _skip_blank(self) -> bool:

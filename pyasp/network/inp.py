@@ -3,12 +3,14 @@
 import re
 import tempfile
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pyasp.errors import InputError
+from pyasp.network import limits
 from pyasp.network.checks import well_formed
 from pyasp.network.model import Link, Network, Node
 
@@ -18,6 +20,8 @@ LINK_SECTIONS = ("[PIPES]", "[PUMPS]", "[VALVES]")
 # EPANET parts items at spaces and tabs only, and double quotes hold an item together.
 _ITEM = re.compile(r'"([^"]*)"?|([^ \t]+)')
 _HEADING = re.compile(r"\[[^\]]*\]?")
+_SECTION_START = re.compile(r"\n[ \t]*(\[[^\]\s]*\]?)")
+_DATA_LINE = re.compile(r"\n[ \t]*[^\s;]")
 _WNTR_LINK = ("name", "start_node_name", "end_node_name")
 
 
@@ -48,6 +52,17 @@ class Inp:
     warnings: tuple[str, ...] = ()
     # The text was written by wntr, so the user has no file with these line numbers.
     converted: bool = False
+
+    def __post_init__(self) -> None:
+        """Count lines by section without splitting them, so that a file past the limits is refused at once."""
+        counts: Counter[str] = Counter()
+        parts = _SECTION_START.split("\n" + self.text)
+        for heading, body in zip(map(str.upper, parts[1::2]), parts[2::2], strict=True):
+            if heading == "[END]":
+                break
+            if heading in NODE_SECTIONS + LINK_SECTIONS:
+                counts["nodes" if heading in NODE_SECTIONS else "links"] += len(_DATA_LINE.findall(body))
+        limits.check_size(self.where, counts["nodes"], counts["links"])
 
     @property
     def where(self) -> str:

@@ -114,3 +114,20 @@ def test_a_network_built_by_hand_is_checked_too():
     assert "mine: link 'p': unknown node 1" in refusal(
         read_network, replace(network, nodes=network.nodes[1:])
     )
+
+
+@pytest.mark.parametrize(
+    ("content", "parser"),
+    [
+        (
+            "[pipes] ;x\n a 1 2\n;b\n\n[Pumps]\nb 2 3\nc 3 4\n[END]\n[PIPES]\nd 4 5",
+            "pyasp.network.inp.Inp.lines",
+        ),
+        ("pipe(1,2). pipe(2, 1). e( 2,3,7 ). e(3,4,7).", "clingo.Control.ground"),
+    ],
+    ids=["inp", "facts"],
+)
+def test_too_many_links_are_refused_before_the_file_is_parsed(save, monkeypatch, content, parser):
+    monkeypatch.setattr(limits, "MAX_LINKS", 2)
+    monkeypatch.delattr(parser)
+    assert "3 links; the limit is 2" in refusal(read_network, save(content))
