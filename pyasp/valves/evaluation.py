@@ -86,8 +86,9 @@ def _link_number(network: Network, link: Id) -> int:
 def _stuck_places(graph: Graph, places: Places, stuck: Iterable[Valve | Id]) -> Places:
     """Each of `stuck` is a valve, the text `LINK:NODE`, or a link, which stands for the valves on it."""
     found: set[int] = set()
+    names: dict[int, str] = {}
     for each in stuck:
-        names = {place: f"{valve.link}:{valve.node}" for place in places for valve in [graph.valve(place)]}
+        names = names or {place: "{0.link}:{0.node}".format(graph.valve(place)) for place in places}
         if isinstance(each, Valve):
             text, meant = f"{each.link}:{each.node}", places & graph.places([each])
         else:

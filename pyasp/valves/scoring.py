@@ -7,8 +7,10 @@ in the graph of pieces. Demands are added as integers, so every loss is the corr
 import math
 import operator
 import weakref
+from bisect import bisect
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from pyasp.valves.dominators import dominator_tree
 from pyasp.valves.graph import Graph, Places
@@ -74,8 +76,10 @@ class _Supply:
         self.loss = self.demand[:]
         for piece in order[:0:-1]:
             self.loss[self.dominator[piece]] += self.loss[piece]
-        self._children: list[list[int]] = []
-        self._fed_by: list[list[int]] = []
+
+    @cached_property
+    def _tree(self) -> "_SupplyTree":
+        return _SupplyTree(self.feeds, self.root)
 
     def joint_loss(self, pieces: list[int]) -> int:
         """The loss when several pieces are shut together."""
@@ -83,33 +87,60 @@ class _Supply:
         tops = [piece for piece in pieces if self.dominator[piece] not in shut]
         if len(tops) == 1:
             return self.loss[tops[0]]
-        if not self._children:
-            self._span()
-        # Only what hangs below the shut pieces in a spanning tree can go dry; look for other ways into that.
-        dry, below = set(pieces), pieces[:]
-        for piece in below:
-            below += [child for child in self._children[piece] if child not in shut]
-        dry.update(below)
-        wet = [piece for piece in below[len(pieces) :] if not dry.issuperset(self._fed_by[piece])]
-        dry.difference_update(wet)
-        for piece in wet:
-            for other in self.feeds[piece]:
-                if other in dry and other not in shut:
-                    dry.remove(other)
-                    wet.append(other)
-        return sum(self.demand[piece] for piece in dry)
+        return sum(self.demand[piece] for piece in self._tree.dry(shut))
 
-    def _span(self) -> None:
-        """Grow the spanning tree breadth first, which keeps its subtrees small."""
-        self._children = [[] for _ in self.feeds]
-        self._fed_by = [[] for _ in self.feeds]
-        reached = [self.root]
+
+class _SupplyTree:
+    """One way from the root to each piece. Only what hangs below a shut piece in it can go dry."""
+
+    def __init__(self, feeds: list[list[int]], root: int) -> None:
+        self._children: list[list[int]] = [[] for _ in feeds]
+        self._fed_by: list[list[int]] = [[] for _ in feeds]
+        reached = [root]
         for piece in reached:
-            for other in self.feeds[piece]:
+            for other in feeds[piece]:
                 if not self._fed_by[other]:
                     self._children[piece].append(other)
                     reached.append(other)
                 self._fed_by[other].append(piece)
+        # In preorder, a piece and all below it take the `_size` ranks from its `_rank` on.
+        self._size, self._rank = size, rank = [0] * len(feeds), [0] * len(feeds)
+        for piece in reversed(reached):
+            size[piece] = 1 + sum(size[child] for child in self._children[piece])
+        for piece in reached:
+            following = rank[piece] + 1
+            for child in self._children[piece]:
+                rank[child] = following
+                following += size[child]
+
+    def dry(self, shut: set[int]) -> set[int]:
+        """The pieces that the root no longer reaches. The search stays near them, whatever hangs below."""
+        edges: list[int] = []  # where each run of ranks below a shut piece starts and ends
+        for first, size in sorted((self._rank[piece], self._size[piece]) for piece in shut):
+            if not edges or first >= edges[-1]:
+                edges += first, first + size
+        dry, wet, todo = set(shut), set[int](), list(shut)
+        for piece in todo:
+            for child in self._children[piece]:
+                if child not in dry:
+                    cut_off = self._cut_off(child, dry, wet, edges)
+                    dry.update(cut_off)
+                    todo += cut_off
+        return dry
+
+    def _cut_off(self, start: int, dry: set[int], wet: set[int], edges: list[int]) -> list[int]:
+        """Look upstream for water. Without any, all the pieces passed are dry; with some, `wet` grows."""
+        towards, passed = {start: start}, [start]
+        for piece in passed:
+            if piece in wet or not bisect(edges, self._rank[piece]) & 1:
+                while piece != start:
+                    wet.add(piece := towards[piece])
+                return []
+            for other in self._fed_by[piece]:
+                if other not in dry and other not in towards:
+                    towards[other] = piece
+                    passed.append(other)
+        return passed
 
 
 def label_sectors(graph: Graph, places: Places) -> list[int]:

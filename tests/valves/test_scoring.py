@@ -61,3 +61,19 @@ def test_a_long_chain_neither_recurses_nor_drifts(one_way):
     links = tuple(Link(i, i, i + 1, one_way=one_way) for i in range(size))
     scored = score(Graph(Network("", nodes, links)), frozenset(range(0, 2 * size, 4)))
     assert scored.worst == math.fsum(node.demand for node in nodes)
+
+
+def test_sectors_that_many_one_way_links_divide():
+    for seed in range(60):
+        rng = random.Random(seed)
+        network = oracle.random_network(seed, nodes=40, extra=rng.randint(10, 40))
+        # The first 39 links span the network and stay as they are, so that all of it has supply.
+        links = [
+            dataclasses.replace(each, one_way=True) if rng.random() < 0.6 else each
+            for each in network.links[39:]
+        ]
+        network = dataclasses.replace(network, links=(*network.links[:39], *links))
+        graph = Graph(network)
+        places = frozenset(rng.sample(range(2 * graph.links), graph.links))
+        scored = score(graph, places)
+        assert [scored.loss[s] for s in scored.sector_of[graph.nodes :]] == oracle.losses(network, places)
