@@ -11,10 +11,11 @@ from pyasp.bench.rows import Kind
 from pyasp.bench.settings import typed, typed_table, whole_numbers
 from pyasp.errors import InputError
 from pyasp.network.generate import generate
-from pyasp.network.text import check_keys, read_toml, shown
+from pyasp.network.text import check_keys, first_reading, parse_toml, shown
 from pyasp.response.options import ResponseOptions
 from pyasp.valves.options import ValveOptions
 
+INPUTS_HINT = " (--inputs gives a folder to look in)"
 FORMAT = "asphydro-campaign/1"
 Settings = Mapping[str, Any]
 
@@ -67,8 +68,10 @@ class Campaign:
 
 
 def read_campaign(path: Path, inputs: Path | None = None) -> Campaign:
-    document = {"name": path.stem, **read_toml(path)}
-    return campaign_of(document, str(path), path.parent, inputs)
+    def campaign(text: str) -> Campaign:
+        return campaign_of({"name": path.stem, **parse_toml(text, path)}, str(path), path.parent, inputs)
+
+    return first_reading(path, campaign)
 
 
 def campaign_of(document: Mapping[str, Any], where: str, folder: Path, inputs: Path | None) -> Campaign:
@@ -141,11 +144,11 @@ def _instances(
             name = f"generated-{arguments['links']}-{arguments.get('seed', 0)}"
             yield replace(shared, name=shared.name or name, source=arguments)
         else:
-            for source in _sources(typed(entry[singular], str, place), _SUFFIXES[kind], folders):
+            for source in _sources(typed(entry[singular], str, place), _SUFFIXES[kind], folders, place):
                 yield replace(shared, name=shared.name or Path(source).stem, source=source)
 
 
-def _sources(name: str, suffixes: tuple[str, ...], folders: list[Path]) -> list[Path | str]:
+def _sources(name: str, suffixes: tuple[str, ...], folders: list[Path], place: str) -> list[Path | str]:
     """A file, whose ending may be left out; every file of a folder; or else a shipped name."""
     for folder in folders:
         path = folder / Path(name).expanduser()
@@ -157,6 +160,8 @@ def _sources(name: str, suffixes: tuple[str, ...], folders: list[Path]) -> list[
             if not files:
                 raise InputError(f"{path}: the folder has no file that ends in {', '.join(suffixes)}")
             return [each for each in files if not each.name.startswith(".")]
+    if not name.isascii():  # no shipped name, so the code page may have been guessed wrong
+        raise InputError(f"{place}: {name}: no such file{INPUTS_HINT}")
     return [name]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pyasp.asp.encodings import shipped_encodings
-from pyasp.bench.campaign import Campaign, Instance, Settings
+from pyasp.bench.campaign import INPUTS_HINT, Campaign, Instance, Settings
 from pyasp.bench.rows import Kind, Row
 from pyasp.bench.settings import MOST_RUNS
 from pyasp.bench.sources import Sources, digest, portable
@@ -51,7 +51,7 @@ def plan(campaign: Campaign) -> list[Run]:
     read, prepare = (_network, _valve_job) if campaign.kind == "valves" else (_scenario, _response_job)
     for instance in campaign.instances:
         named = isinstance(instance.source, str)
-        with _blamed(campaign.where, " (--inputs gives a folder to look in)" if named else ""):
+        with _blamed(campaign.where, INPUTS_HINT if named else ""):
             subject, subject_hash = read(instance)
             groups = _budget_groups(instance, subject) if campaign.kind == "valves" else [None]
         jobs = {}

@@ -2,13 +2,12 @@
 
 import math
 import os
-import re
 import types
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Union, get_args, get_origin
 
 from pyasp.errors import InputError, suggestion
-from pyasp.network.text import check_keys, shown
+from pyasp.network.text import check_keys, number_or_range, shown
 
 MOST_RUNS = 1_000_000
 _WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
@@ -58,12 +57,8 @@ def whole_numbers(value: Any, where: str) -> tuple[int, ...]:
     numbers: set[int] = set()
     for item in value if isinstance(value, list) else [value]:
         for part in str(item).split(","):
-            match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:\.\.\s*([0-9]{1,9})\s*)?", part)
-            span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
-            if not span:
-                raise InputError(
-                    f'{where}: expected a number such as 7 or a range "5..9", found {shown(item)}'
-                )
+            asked = number_or_range(part, where)
+            span = range(asked, asked + 1) if isinstance(asked, int) else asked
             if len(numbers) + len(span) > MOST_RUNS:
                 raise InputError(f"{where}: more than {MOST_RUNS:,} values")
             numbers.update(span)

@@ -1,12 +1,10 @@
 """Arguments and flags of the valve commands."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from pyasp.errors import InputError
 from pyasp.valves import options
 
 Network = Annotated[
@@ -54,15 +52,3 @@ Cycles = Annotated[options.Cycles, Option(help="The cycles on which no valve may
 SectorCount = Annotated[
     options.SectorCount, Option(help="Bound the number of sectors by formula, or by Max(#S).")
 ]
-
-
-def budgets(text: str) -> int | range:
-    """The value of `--valves`."""
-    found = re.fullmatch(r"\s*(\d{1,18})\s*(?:\.\.\s*(\d{1,18})\s*)?", text)
-    if not found:
-        raise InputError(f"--valves: {text!r} is neither a whole number such as 12 nor a range such as 3..12")
-    if found[2] is None:
-        return int(found[1])
-    if int(found[2]) < int(found[1]):
-        raise InputError(f"--valves: the range {text} runs backwards; write {found[2]}..{found[1]}")
-    return range(int(found[1]), int(found[2]) + 1)

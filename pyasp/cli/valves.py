@@ -90,15 +90,16 @@ def valves(
 ) -> None:
     """Place valves so that a repair cuts off the least demand."""
     started = time.monotonic()
-    budgets = None if valves is None else flags.budgets(valves)
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"--time-limit: must be above 0 seconds, not {time_limit:g}")
 
     from pyasp.network import read_network
+    from pyasp.network.text import number_or_range
     from pyasp.report import valve_files, valve_text
     from pyasp.valves.result import Front
     from pyasp.valves.solve import DEFAULT_SECONDS, place_valves, valve_front
 
+    budgets = None if valves is None else number_or_range(valves, "--valves")
     paths, rules = output or [], rules or []
     model = read_network(network, tank_sources=tank_sources)
     outputs.check(paths, valve_files.EXTENSIONS, [model.path, existing, forbidden, Path(encoding), *rules])

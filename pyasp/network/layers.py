@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from pyasp.errors import InputError, suggestion
-from pyasp.network.decoding import readings
 from pyasp.network.model import Id, Link, Network, Valve
 from pyasp.network.sheet import IdMatcher, columns_of, csv_rows
-from pyasp.network.text import listed, parse_json, shown
+from pyasp.network.text import first_reading, listed, parse_json, shown
 
 _Rows = Iterable[tuple[str, Mapping[str, Any]]]
 _YES = ("true", "yes", "y", "x", "1", "1.0", "wahr", "vrai", "vero", "verdadero")
@@ -43,20 +42,17 @@ def read_layer(layer: LayerSource, network: Network, *, whole_links: bool = Fals
     With `whole_links`, as in a list of forbidden places, a row without a node means both ends of its link.
     """
     required = ("link",) if whole_links else ("link", "node")
-    rows: _Rows
     if not isinstance(layer, str | os.PathLike):
         rows = _frame_rows(layer, required) if hasattr(layer, "itertuples") else _item_rows(layer, "layer")
         return _Matcher(network, "layer", whole_links).layer(rows)
-    path, errors = Path(layer), []
-    # The network's ids tell which code page is the right one.
-    for decoded in readings(path):
-        is_json = re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', decoded.text) or path.suffix.lower() == ".json"
-        try:
-            rows = _result_rows(decoded.text, path) if is_json else csv_rows(decoded.text, path, required)
-            return _Matcher(network, str(path), whole_links, guarded=not is_json).layer(rows)
-        except InputError as error:
-            errors.append(error)
-    raise errors[0]
+    path = Path(layer)
+
+    def layer_of(text: str) -> Layer:
+        is_json = re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text) or path.suffix.lower() == ".json"
+        rows = _result_rows(text, path) if is_json else csv_rows(text, path, required)
+        return _Matcher(network, str(path), whole_links, guarded=not is_json).layer(rows)
+
+    return first_reading(path, layer_of)
 
 
 def _result_rows(text: str, path: Path) -> _Rows:

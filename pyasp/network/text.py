@@ -1,15 +1,18 @@
 """Text, JSON and TOML files, and the checks on keys that all their readers share."""
 
 import json
+import re
 import tomllib
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pyasp.errors import InputError, suggestion
 from pyasp.network import limits
-from pyasp.network.decoding import decode
+from pyasp.network.decoding import decode, readings
+
+_Built = TypeVar("_Built")
 
 
 def read_text(path: Path) -> str:
@@ -54,9 +57,26 @@ def _json_fault(error: json.JSONDecodeError) -> str:
     return f"{error.msg[0].lower()}{error.msg[1:].removesuffix(' at')} at {found}"
 
 
+def first_reading(path: Path, build: Callable[[str], _Built]) -> _Built:
+    """`build(text)` for the likeliest reading that it accepts: ids and paths that exist tell the code page."""
+    refusal = None
+    for decoded in readings(path):
+        try:
+            return build(decoded.text)
+        except InputError as error:
+            doubtful = decoded.guessed and not str(error).replace(str(path), "").isascii()
+            refusal = refusal or (InputError(f"{error}\n{path}: {decoded.doubt}") if doubtful else error)
+    assert refusal
+    raise refusal
+
+
 def read_toml(path: Path) -> dict[str, Any]:
+    return parse_toml(read_text(path), path)
+
+
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
-        return _shallow(tomllib.loads(read_text(path)), path)
+        return _shallow(tomllib.loads(text), path)
     except tomllib.TOMLDecodeError as error:
         escape = any(sign in str(error) for sign in ("Unescaped", "hex value"))
         hint = "; write a Windows path with / or in single quotes" if escape else ""
@@ -97,6 +117,20 @@ def check_keys(table: object, known: Collection[str], where: object, required: I
     for key in required:
         if key not in table:
             raise InputError(f"{where}: the key {key!r} is missing")
+
+
+def number_or_range(text: str, where: object) -> int | range:
+    """`12`, or `3..12` with both ends included."""
+    found = re.fullmatch(r"\s*([0-9]{1,18})\s*(?:\.\.\s*([0-9]{1,18})\s*)?", text)
+    if not found:
+        raise InputError(
+            f"{where}: {shown(text)} is neither a whole number such as 12 nor a range such as 3..12"
+        )
+    if found[2] is None:
+        return int(found[1])
+    if int(found[2]) < int(found[1]):
+        raise InputError(f"{where}: the range {text.strip()} runs backwards; write {found[2]}..{found[1]}")
+    return range(int(found[1]), int(found[2]) + 1)
 
 
 def shown(value: object, width: int = 60) -> str:

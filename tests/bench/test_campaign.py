@@ -57,7 +57,7 @@ def test_names_are_looked_up_in_the_inputs_folder(runs_of, tmp_path):
         (NET + ONE + "encoding = 'sector'", "did you mean 'sectors'"),
         (NET + ONE + "encoding = 'gone.lp'", "gone.lp: no such file"),
         (NET + ONE + "rules = 'gone.lp'", "gone.lp: cannot be read"),
-        (NET + "valves = '9..5'" + ONE, "a range"),
+        (NET + "valves = '9..5'" + ONE, "runs backwards"),
         (NET + "seeds = '0..99999999'" + ONE, "more than 1,000,000"),
         (NET + "time_limit = nan" + ONE, "finite"),
         (NET + "time_limit = 0" + ONE, "above 0"),
@@ -113,3 +113,14 @@ def test_the_shipped_campaigns_read(path):
     campaign = read_campaign(path)
     assert campaign.instances
     assert campaign.configurations
+
+
+@pytest.mark.parametrize("codec", ["cp1252", "cp1250", "cp850"])
+def test_the_files_that_exist_tell_a_legacy_code_page(tmp_path, codec):
+    name = "Plzeň.json" if codec == "cp1250" else "Orléans.json"
+    path = tmp_path / "campaign.toml"
+    path.write_text(f"networks = '{name}'" + ONE, codec)
+    with pytest.raises(InputError, match=r"no such file(?s:.*)not valid UTF-8"):
+        read_campaign(path)
+    shutil.copy(INSTANCES / "example.json", tmp_path / name)
+    assert tmp_path / name in read_campaign(path).inputs
