@@ -1,11 +1,16 @@
 import json
 import os
+import signal
 import subprocess
 import sys
+import time
+from importlib import metadata
 
+import psutil
 import pytest
 
 from pyasp.cli import console
+from pyasp.workers import WorkerDiedError
 
 COMMAND = [sys.executable, "-m", "pyasp"]
 
@@ -59,3 +64,34 @@ def test_ctrl_c_outside_the_search_leaves_no_traceback(cli, monkeypatch):
     monkeypatch.setattr("pyasp.network.read_network", interrupted)
     run = cli("info", "example")
     assert (run.status, run.err.strip()) == (130, "")
+
+
+def test_the_version_is_the_installed_one(cli):
+    assert cli("--version").out == f"asphydro {metadata.version('asphydro')}\n"
+
+
+def test_a_path_that_the_system_rejects_leaves_no_traceback(cli):
+    run = cli("evaluate", "example", "x" * 5000)
+    assert (run.status, run.err[:14], run.err.count("\n")) == (2, "asphydro: xxxx", 1)
+
+
+def test_a_worker_that_dies_leaves_no_traceback(cli, monkeypatch):
+    def died(*arguments, **keywords):
+        raise WorkerDiedError("a worker process ended with status -9")
+
+    monkeypatch.setattr("pyasp.response.solve.respond", died)
+    run = cli("respond", "net3")
+    assert run.status == 1
+    assert "status -9: it crashed" in run.err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows ends a process without a signal")
+def test_a_terminated_command_leaves_no_worker_and_no_scratch_folder(tmp_path):
+    command = [*COMMAND, "bench", "--network", "town", "--encoding", "auto", "-o", "out"]
+    with psutil.Popen(command, cwd=tmp_path) as process:
+        while not (workers := process.children()) and process.poll() is None:
+            time.sleep(0.02)
+        process.terminate()
+        assert process.wait(30) == 128 + signal.SIGTERM
+    assert not any(worker.is_running() for worker in workers)
+    assert os.listdir(tmp_path / "out") == ["plan.json"]
