@@ -5,6 +5,7 @@ would import the caller's main script again wherever there is no fork; these wor
 """
 
 import contextlib
+import math
 import os
 import pickle
 import queue
@@ -12,13 +13,15 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import IO, Any, Self
+from typing import IO, Any, Self, TypeVar
 
 from pyasp.errors import AsphydroError
 
+_Result = TypeVar("_Result")
 _BOOTSTRAP = (
     "import os, pickle, sys; line = os.fdopen(os.dup(0), 'rb'); sys.path[:] = pickle.load(line); "
     "from pyasp.workers import serve; serve(line)"
@@ -155,6 +158,25 @@ class Workers:
             worker.process.kill()
         while self.running:
             self.running.pop().kill()
+
+
+def call_within(seconds: float, function: Callable[..., _Result], *arguments: object) -> _Result:
+    """`function(*arguments)`, in a worker if there is a time limit. Raises `TimeoutError` at the limit."""
+    if seconds == math.inf:
+        return function(*arguments)
+    end = time.monotonic() + seconds
+    with Workers() as workers:
+        workers.start(_call, function, *arguments)
+        while time.monotonic() < end:
+            if received := workers.receive(min(0.2, end - time.monotonic())):
+                if received[1].error:
+                    raise received[1].error
+                return received[1].value
+    raise TimeoutError
+
+
+def _call(_: Channel, function: Callable[..., Any], *arguments: object) -> Any:
+    return function(*arguments)
 
 
 def usable_cores() -> int:

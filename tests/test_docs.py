@@ -30,7 +30,6 @@ def test_examples_run(page, tmp_path):
     environment = os.environ | {
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     }
-    environment.pop("CLINGOPATH", None)
     code = []
     for language, title, text in blocks(page):
         if title:

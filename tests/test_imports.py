@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pyasp
 
-LEVELS = {"asp": 1, "network": 1, "valves": 2, "response": 2, "bench": 3, "report": 4, "cli": 5}
+LEVELS = {"network": 1, "asp": 2, "valves": 3, "response": 3, "bench": 4, "report": 5, "cli": 6}
 PACKAGE = Path(pyasp.__file__).parent
 
 

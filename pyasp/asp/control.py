@@ -1,28 +1,21 @@
 """A clingo `Control` whose failures come out in the user's terms."""
 
+import bisect
 import contextlib
 import math
-import os
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
 import clingo
+from clingo import ast
 
+from pyasp.asp.outline import Renamer, Signature, outline, parsed
+from pyasp.asp.source import Source, read_sources
 from pyasp.errors import InputError
-from pyasp.files import ENCODINGS
 
-_UNDEFINED = re.compile(
-    r"^(?P<place>.*?:\d+):[\d:-]+: info: atom does not occur in any rule head:\s*(?P<atom>.*)", re.S
-)
-
-
-def search_shipped_folders() -> None:
-    """Let a file that was copied elsewhere still `#include` its shipped neighbours."""
-    folders = [folder for folder in os.environ.get("CLINGOPATH", "").split(os.pathsep) if folder]
-    shipped = (str(ENCODINGS / part) for part in ("valves", "response"))
-    os.environ["CLINGOPATH"] = os.pathsep.join(dict.fromkeys([*folders, *shipped]))
+_LOCATION = re.compile(r"<(?:block|string)>:(\d+):(\d+)(?:-\d+(?::\d+)?)?")
 
 
 class Solver:
@@ -31,17 +24,44 @@ class Solver:
     def __init__(self, files: Iterable[Path], options: Sequence[str] = ()) -> None:
         self._messages: list[tuple[clingo.MessageCode, str]] = []
         messages = self._messages
-        search_shipped_folders()
         try:
             self.control = clingo.Control(list(options), logger=lambda *entry: messages.append(entry))
         except RuntimeError as error:
             cause = re.sub(r"^In context '.*?': ", "", str(error))
             raise InputError(f"clingo options {' '.join(options)}: {cause}") from None
-        for file in files:
-            if not file.is_file():
-                raise InputError(f"{file}: no such file")
+        self.sources: list[Source] = []
+        self._first_lines = [0]
+        for source in read_sources(files):
             with self._explained():
-                self.control.load(str(file))
+                self.control.add(self._numbered(source))
+
+    def load_rules(self, files: Iterable[Path], shared: Collection[Signature]) -> None:
+        """Add a user's rules. Where they derive a predicate that is ours too, and not `shared`, theirs is apart."""
+        loaded = {source.path.resolve() for source in self.sources}
+        if not (sources := [each for each in read_sources(files) if each.path.resolve() not in loaded]):
+            return
+        clashes = (outline(sources).derives.keys() & outline(self.sources).derives.keys()) - set(shared)
+        for source in sources:
+            with self._explained():
+                if not clashes:
+                    self.control.add(self._numbered(source))
+                    continue
+                with ast.ProgramBuilder(self.control) as builder:
+                    for statement in parsed(self._numbered(source)):
+                        builder.add(Renamer(clashes)(statement))
+
+    def _numbered(self, source: Source) -> str:
+        """clingo has no name for a text, so each gets lines of its own, from which `_located` tells the file."""
+        self.sources.append(source)
+        self._first_lines.append(self._first_lines[-1] + source.text.count("\n") + 3)
+        return "\n" * self._first_lines[-2] + source.statements()
+
+    def _located(self, message: str) -> str:
+        def in_file(found: re.Match[str]) -> str:
+            index = bisect.bisect_left(self._first_lines, int(found[1])) - 1
+            return f"{self.sources[index].path}:{int(found[1]) - self._first_lines[index]}:{found[2]}"
+
+        return _LOCATION.sub(in_file, message.strip())
 
     def add(self, facts: Iterable[clingo.Symbol]) -> None:
         """Add facts as symbols, never as text, so that no id can be read as a rule."""
@@ -87,23 +107,12 @@ class Solver:
 
     @property
     def warnings(self) -> list[str]:
-        # Add-on files may each include what they need, so a second inclusion is no fault.
-        return [
-            " ".join(text.split()) for code, text in self._messages if code != clingo.MessageCode.FileIncluded
-        ]
-
-    @property
-    def undefined(self) -> dict[str, str]:
-        """The name of each predicate that is used but never derived, with the file and line of a use."""
-        found = (_UNDEFINED.match(text) for _, text in self._messages)
-        return {match["atom"].partition("(")[0].strip(): match["place"] for match in found if match}
+        return [" ".join(self._located(text).split()) for _, text in self._messages]
 
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
         except RuntimeError as error:
-            errors = [
-                text.strip() for code, text in self._messages if code == clingo.MessageCode.RuntimeError
-            ]
-            raise InputError(errors[0] if errors else str(error).strip()) from None
+            errors = [text for code, text in self._messages if code == clingo.MessageCode.RuntimeError]
+            raise InputError(self._located(errors[0] if errors else str(error))) from None

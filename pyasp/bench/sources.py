@@ -1,16 +1,10 @@
 """A snapshot of `.lp` files with all that they include, to hash and to carry to another machine."""
 
 import hashlib
-import os
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from pyasp.asp.control import search_shipped_folders
-from pyasp.errors import InputError
-
-# Comments are matched too, so that an `#include` inside one is passed over.
-_INCLUDE = re.compile(rb'%\*.*?\*%|%[^\n]*|#include\s*"((?:[^"\\\n]|\\.)*)"', re.DOTALL)
+from pyasp.asp.source import read_source
 
 
 def digest(*parts: object) -> str:
@@ -22,44 +16,30 @@ class Sources:
     """Files by absolute path. Unpacked below a root, each keeps that path, and so its neighbours."""
 
     def __init__(self) -> None:
-        search_shipped_folders()
-        self._contents: dict[str, bytes] = {}
-        self._includes: dict[str, dict[bytes, str]] = {}
+        self._files: dict[str, tuple[str, list[tuple[int, int, str]]]] = {}
 
     def add(self, paths: Iterable[Path]) -> str:
         """Take in files, and return a hash of their contents and of all that they include."""
         reached = list(dict.fromkeys(portable(path) for path in paths))
         for name in reached:
-            if name not in self._contents:
-                self._read(name)
-            reached += [each for each in dict.fromkeys(self._includes[name].values()) if each not in reached]
-        return digest(*(self._contents[name] for name in reached))
+            if name not in self._files:
+                source = read_source(Path(name))
+                self._files[name] = source.text, [(a, b, portable(path)) for a, b, path in source.includes]
+            reached += [
+                each
+                for each in dict.fromkeys(each for *_, each in self._files[name][1])
+                if each not in reached
+            ]
+        return digest(*(self._files[name][0] for name in reached))
 
     def unpack(self, root: Path) -> None:
-        for name, content in self._contents.items():
-
-            def redirected(match: re.Match[bytes], name: str = name) -> bytes:
-                if match[1] not in self._includes[name]:
-                    return match[0]
-                path = below(root, self._includes[name][match[1]]).as_posix()
-                return b'#include "%s"' % path.replace("\\", "\\\\").replace('"', '\\"').encode()
-
+        for name, (text, includes) in self._files.items():
+            for start, end, included in reversed(includes):
+                target = below(root, included).as_posix().replace("\\", "\\\\").replace('"', '\\"')
+                text = f'{text[:start]}#include "{target}".{text[end:]}'
             path = below(root, name)
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(_INCLUDE.sub(redirected, content))
-
-    def _read(self, name: str) -> None:
-        try:
-            content = self._contents[name] = Path(name).read_bytes()
-        except OSError as error:
-            raise InputError(f"{name}: cannot be read: {error.strerror}") from None
-        includes = self._includes[name] = {}
-        for written in filter(None, _INCLUDE.findall(content)):
-            path = Path(re.sub(r"\\(.)", r"\1", written.decode(errors="replace")))
-            # In clingo's order. What it cannot find, it reports in the run.
-            folders = ["", str(Path(name).parent), *os.environ["CLINGOPATH"].split(os.pathsep)]
-            if found := next((each / path for each in map(Path, folders) if (each / path).is_file()), None):
-                includes[written] = portable(found)
+            path.write_text(text, "utf-8")
 
 
 def portable(path: Path) -> str:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from pyasp.valves.catalogue.method import Catalogue
 
 # Effort is in the catalogue's steps. It grows fourfold each round, so easy budgets never wait for hard ones.
-_FIRST_EFFORT = 1e7
+_FIRST_EFFORT, _MOST_EFFORT = 1e7, 1e13
 _EFFORT_PER_WORK = 1e7
 _EFFORT_PER_CONFLICT = 1e7 / CONFLICTS_PER_WORK
 # `reach` grows with the square of the links, and is hopeless with more than a few valves to place.
@@ -73,7 +73,7 @@ class _Prover:
             for budget in sorted(board.budgets, reverse=descending):
                 if self._left > 0 and self.is_open(budget):
                     self._work_on(budget, min(self._effort, self._left))
-            self._effort *= 4
+            self._effort = min(4 * self._effort, _MOST_EFFORT)
             rounds -= 1
 
     def _work_on(self, budget: int, effort: float) -> None:

@@ -63,7 +63,8 @@ class Encoded:
         for budget in board.budgets:
             if hint := searched(board, budget, self._options.seed):
                 self._hints[budget] = hint
-                board.post(Fallback(hint))
+                if not self._opaque:
+                    board.post(Fallback(hint))
 
     def fits(self, budget: int) -> bool:
         """A user's own file may be of any size, so it gets its chance."""
@@ -95,7 +96,7 @@ class Encoded:
                 "result is not called optimal; give restrictions with --with",
                 doubt=True,
             )
-        elif search.trusted:
+        elif not any(note.doubt for note in board.notes):
             board.prove(budget, optimum)
         if self._options.warm_start and search.best and program.problem.objective == "worst":
             self._break_tie(budget, sectors, search.best)

@@ -7,12 +7,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import get_args, get_type_hints
 
-from pyasp.errors import InfeasibleError, InputError, suggestion
+from pyasp.errors import InfeasibleError, InputError, NoResultError, suggestion
 from pyasp.network.layers import read_layer
 from pyasp.network.model import Network
 from pyasp.valves.graph import Graph, Places
 from pyasp.valves.options import Layer, ValveOptions
 from pyasp.valves.problem import Problem
+from pyasp.workers import call_within
 
 METHODS = ("auto", "catalogue", "milp")
 # A front has every budget up to this many links, and a spread of budgets beyond.
@@ -40,8 +41,8 @@ def check_options(options: ValveOptions) -> None:
         raise InputError(f"seed: must be from 0 to {2**31 - 1}, not {options.seed}")
 
 
-def pose(network: Network, options: ValveOptions) -> tuple[Problem, list[str]]:
-    """The problem, and warnings about its layers."""
+def pose(network: Network, options: ValveOptions, seconds: float = math.inf) -> tuple[Problem, list[str]]:
+    """The problem, and warnings about its layers. Grounding the user's rules may take up to `seconds`."""
     graph = Graph(network)
     warnings: list[str] = []
 
@@ -61,16 +62,26 @@ def pose(network: Network, options: ValveOptions) -> tuple[Problem, list[str]]:
         rules=tuple(Path(path) for path in options.rules),
     )
     problem = _restricted(problem, graph.source_places, places(options.forbidden, whole_links=True))
-    return (_with_rules(problem, options) if problem.rules else problem), warnings
+    if problem.rules:
+        general = options.encoding in METHODS
+        try:
+            settled = call_within(seconds, _settled_by_rules, problem, general)
+        except (TimeoutError, KeyboardInterrupt):
+            raise NoResultError(
+                f"{problem.rules[0]}: stopped while the rules were still being grounded"
+            ) from None
+        problem = _restricted(problem, *settled)
+    return problem, warnings
 
 
-def _with_rules(problem: Problem, options: ValveOptions) -> Problem:
-    """Fold in what the rules settle outright, so that methods which are not ASP need not find it by trial."""
+def _settled_by_rules(problem: Problem, general: bool) -> tuple[Places, Places]:
+    """The places that the rules require and forbid outright, so that no method has to find them by trial."""
+    from pyasp.valves.rule_checks import check_rules
     from pyasp.valves.rules import Rules
 
+    check_rules(problem)
     rules = Rules(problem)
-    rules.check()
-    if rules.foreign and options.encoding in METHODS:
+    if rules.foreign and general:
         name, place = next(iter(rules.foreign.items()))
         raise InputError(
             f"{place}: nothing derives {name}. If it belongs to an encoding, choose that one with --encoding"
@@ -80,7 +91,7 @@ def _with_rules(problem: Problem, options: ValveOptions) -> Problem:
         raise InfeasibleError(
             f"{files}: no placement obeys these rules; every link end at a source needs a valve"
         )
-    return _restricted(problem, *settled)
+    return settled
 
 
 def _restricted(problem: Problem, required: Places, forbidden: Places) -> Problem:

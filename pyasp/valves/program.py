@@ -8,6 +8,8 @@ import clingo
 
 from pyasp.asp.control import Solver
 from pyasp.asp.encodings import shipped_encodings
+from pyasp.asp.outline import Outline, Signature, outline
+from pyasp.asp.source import read_sources
 from pyasp.errors import InputError, suggestion
 from pyasp.files import ENCODINGS
 from pyasp.valves import predicates as asp
@@ -37,12 +39,20 @@ def encoding_file(encoding: str | os.PathLike[str]) -> Path:
 
 def clingo_options(options: ValveOptions) -> list[str]:
     """Our defaults, except where the user sets the same option."""
-    given = {option.partition("=")[0] for option in options.clingo_options}
     defaults = {"--configuration": "trendy", "--seed": options.seed + 1}
-    if options.threads and options.threads > 1 and not any(each.startswith("-t") for each in given):
+    if (
+        options.threads
+        and options.threads > 1
+        and not any(each.startswith("-t") for each in options.clingo_options)
+    ):
         defaults |= {"--parallel-mode": options.threads}
-    ours = [f"{name}={value}" for name, value in defaults.items() if name not in given]
+    ours = [f"{name}={value}" for name, value in defaults.items() if not _is_given(name, options)]
     return [*ours, *options.clingo_options]
+
+
+def _is_given(name: str, options: ValveOptions) -> bool:
+    """clingo takes any start of an option's name that is not ambiguous."""
+    return any(len(each) > 4 and name.startswith(each.partition("=")[0]) for each in options.clingo_options)
 
 
 def check_solver_options(options: ValveOptions) -> None:
@@ -50,6 +60,11 @@ def check_solver_options(options: ValveOptions) -> None:
     if options.encoding not in METHODS:
         encoding_file(options.encoding)
     Solver([], clingo_options(options))
+    for name in ("--single-shot", "--supp-models", "--enum-mode"):
+        if _is_given(name, options) or (
+            name == "--enum-mode" and any(o[:2] == "-e" for o in options.clingo_options)
+        ):
+            raise InputError(f"clingo option {name}: it changes what an answer is, so no proof would hold")
 
 
 class Program:
@@ -66,11 +81,13 @@ class Program:
         return beside if beside.is_file() else _SHIPPED / name
 
     @cached_property
-    def vocabulary(self) -> set[tuple[str, int]]:
-        """The predicates that the encoding mentions, found by grounding it for an empty network."""
-        solver = Solver([self.file("shared/base.lp"), self.encoding], ["--warn=none"])
-        solver.ground()
-        return {(name, arity) for name, arity, _ in solver.control.symbolic_atoms.signatures}
+    def _said(self) -> Outline:
+        return outline(read_sources([self.file("shared/base.lp"), self.encoding]))
+
+    @cached_property
+    def vocabulary(self) -> set[Signature]:
+        """The predicates that the encoding mentions."""
+        return self._said.derives.keys() | self._said.uses.keys()
 
     @property
     def names_sectors(self) -> bool:
@@ -93,7 +110,7 @@ class Program:
             ("lost", 2),
             *([("breaks", 2)] * (self.problem.objective == "expected")),
         ]:
-            if (name, arity) not in self.vocabulary:
+            if (name, arity) not in self._said.derives:
                 raise InputError(
                     f"{self.encoding}: an encoding must derive {name}/{arity}; see docs/encodings.md"
                 )
@@ -104,11 +121,17 @@ class Program:
                 "minmax/bound.lp",
                 *(["minmax/pairwise.lp"] if self.options.minmax == "pairwise" else []),
             ]
+        if added != ["minmax/bound.lp"]:
+            ours = outline(read_sources([self.file(added[-1]).resolve()])).objectives
+            if others := [place for place in self._said.objectives if place not in ours]:
+                raise InputError(
+                    f"{others[0]}: an encoding cannot add to the objective; {added[-1]} states it"
+                )
         if about_losses:
             added.append("shared/dry.lp")
         named = rules_are_general and {("in", 2), ("begun", 2)} <= self.vocabulary
         base = [self.file("shared/base.lp"), self.encoding]
-        return [*base, *map(self.file, added), *self.reductions(named), *self.problem.rules]
+        return [*base, *map(self.file, added), *self.reductions(named)]
 
     @cached_property
     def _shared_facts(self) -> list[clingo.Symbol]:

@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import clingo
-from clingo import ast
 from clorm import Predicate
 
 from pyasp.asp.control import Solver
-from pyasp.errors import InputError, suggestion
+from pyasp.asp.outline import outline
+from pyasp.asp.source import read_sources
 from pyasp.files import ENCODINGS
 from pyasp.valves import predicates as asp
 from pyasp.valves.facts import Facts, symbols
 from pyasp.valves.graph import Places
 from pyasp.valves.problem import Problem
+from pyasp.valves.rule_checks import GIVEN, LOSSES, OPEN_TO_RULES
 from pyasp.valves.scoring import dry_elements, label_sectors
 
-# Rules may speak of these too. They depend on the placement, so Python states them for each check.
-LOSS_PREDICATES = {"case", "breaks", "lost", "dry"}
 _NEAREST_CONFLICTS = 2_000
 
 
@@ -25,22 +25,15 @@ class Rules:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._facts = Facts(problem)
-        self._solver = self._ground()
-        undefined = self._solver.undefined
-        self.about_losses = bool(undefined.keys() & LOSS_PREDICATES)
+        said = outline(read_sources(problem.rules))
+        self.about_losses = bool(said.uses.keys() & LOSSES)
         # Predicates that only an encoding could derive, each with the place of a use.
-        self.foreign = {name: place for name, place in undefined.items() if name not in LOSS_PREDICATES}
-        self._literals = self._valve_literals(self._solver)
-
-    def check(self) -> None:
-        """Refuse statements that would silently do nothing: an id that the network lacks, or an objective."""
-        statements: list[ast.AST] = []
-        ast.parse_files(
-            [str(path) for path in self._problem.rules], statements.append, logger=lambda *_: None
-        )
-        check = _Check(self._problem)
-        for statement in statements:
-            check(statement)
+        known = said.derives.keys() | GIVEN | LOSSES | OPEN_TO_RULES
+        self.foreign = {
+            f"{name}/{arity}": place
+            for (name, arity), place in said.uses.items()
+            if (name, arity) not in known
+        }
 
     def consequences(self) -> tuple[Places, Places] | None:
         """The places that the rules require, and those that they forbid, outright. None if nothing obeys."""
@@ -57,10 +50,11 @@ class Rules:
         )
 
     def obeyed(self, places: Places) -> bool:
-        solver, literals = self._solver, self._literals
         if self.about_losses:
             solver = self._ground("shared/dry.lp", facts=symbols(self._losses(places)))
             literals = self._valve_literals(solver)
+        else:
+            solver, literals = self._checker
         chosen = [literal if place in places else -literal for place, literal in enumerate(literals)]
         return bool(solver.solve(lambda _: False, assumptions=chosen).satisfiable)
 
@@ -87,11 +81,17 @@ class Rules:
         solver.solve(lambda model: found.append(self._facts.places(model)), seconds, _NEAREST_CONFLICTS)
         return found[-1] if found else None
 
+    @cached_property
+    def _checker(self) -> tuple[Solver, list[int]]:
+        solver = self._ground()
+        return solver, self._valve_literals(solver)
+
     def _ground(
         self, *names: str, facts: Sequence[clingo.Symbol] = (), options: Sequence[str] = ()
     ) -> Solver:
         shipped = [ENCODINGS / "valves" / name for name in ("rules/check.lp", *names)]
-        solver = Solver([*shipped, *self._problem.rules], options)
+        solver = Solver(shipped, options)
+        solver.load_rules(self._problem.rules, OPEN_TO_RULES)
         solver.add([*self._facts.network, *facts])
         solver.ground()
         return solver
@@ -124,31 +124,3 @@ class _FixedLiterals(clingo.Propagator):
     def init(self, init: clingo.PropagateInit) -> None:
         if init.propagate():
             self.values = [init.assignment.value(init.solver_literal(each)) for each in self._literals]
-
-
-class _Check(ast.Transformer):
-    def __init__(self, problem: Problem) -> None:
-        network = problem.graph.network
-        self._ids = {
-            "link": {str(link.id) for link in network.links + network.omitted_links},
-            "node": {str(node.id) for node in network.nodes + network.omitted_nodes},
-        }
-
-    def visit_Minimize(self, statement: ast.AST) -> ast.AST:
-        start = statement.location.begin
-        raise InputError(
-            f"{start.filename}:{start.line}: rules can only restrict; they cannot add an objective"
-        )
-
-    def visit_Function(self, atom: ast.AST) -> ast.AST:
-        if atom.name == "valve" and len(atom.arguments) == 2:
-            for term, (kind, known) in zip(atom.arguments, self._ids.items(), strict=True):
-                if term.ast_type != ast.ASTType.SymbolicTerm:
-                    continue
-                place = f"{term.location.begin.filename}:{term.location.begin.line}"
-                if term.symbol.type != clingo.SymbolType.String:
-                    if str(term.symbol) in known:
-                        raise InputError(f'{place}: ids are strings in rules; write "{term.symbol}"')
-                elif (name := term.symbol.string) not in known:
-                    raise InputError(f"{place}: the network has no {kind} {name!r}{suggestion(name, known)}")
-        return atom

@@ -35,6 +35,8 @@ class SectorCounter:
         solver.add(program.facts.valves[place] for place in problem.required)
         solver.add(symbols([asp.EveryNameUsed()] if yes_or_no else []))
         solver.ground()
+        solver.configure("solve.opt_mode", "opt")
+        solver.configure("solve.models", 0)
         unused = [1]
 
         def note(model: clingo.Model) -> bool:

@@ -71,9 +71,9 @@ def _front(
         from pyasp.valves.program import check_solver_options
 
         check_solver_options(options)
-    problem, warnings = pose(network, options)
-    budgets, dropped = feasible_budgets(problem, front_budgets(problem) if asked is None else asked)
     limit = options.time_limit or (math.inf if options.work_limit else DEFAULT_SECONDS)
+    problem, warnings = pose(network, options, limit - (time.monotonic() - started))
+    budgets, dropped = feasible_budgets(problem, front_budgets(problem) if asked is None else asked)
     closing = min(limit / 4, _CLOSING_SECONDS * problem.graph.links * len(budgets))
     board = Board(problem, budgets, limit - closing - (time.monotonic() - started))
 
@@ -152,9 +152,8 @@ def _fall_back(board: Board, options: ValveOptions) -> None:
         or options.encoding not in (*METHODS, *shipped_encodings("valves"))
     ):
         return
-    if board.problem.rules and board.rules.foreign:
-        return
-    for candidate in filter(None, [*board.fallbacks, board.judge(board.problem.fixed)]):
+    fewest = None if board.problem.rules else board.judge(board.problem.fixed)
+    for candidate in filter(None, [*board.fallbacks, fewest]):
         if any(candidate.cost <= budget for budget in missing):
             board.record(candidate)
             source = (
@@ -194,6 +193,8 @@ def _results(board: Board, options: ValveOptions, warnings: list[str], seconds: 
         if bound > best.value * (1 + TOLERANCE):
             own.append("a proof contradicts a valid placement and is set aside; has an encoding been edited?")
             bound = quick_bounds(problem, [budget])[budget]
+        elif doubt:
+            bound = min(bound, quick_bounds(problem, [budget])[budget])
         optimal = bound >= best.value * (1 - TOLERANCE)
         placements.append(
             Placement(

@@ -14,6 +14,7 @@ from pyasp.valves.facts import symbols
 from pyasp.valves.graph import Places
 from pyasp.valves.program import Program, clingo_options
 from pyasp.valves.reductions import mirrors
+from pyasp.valves.rule_checks import OPEN_TO_RULES
 from pyasp.valves.scoring import dry_elements, score
 
 
@@ -34,7 +35,6 @@ class Tightening:
         self._worst = problem.objective == "worst"
         self._scale = facts.demand if self._worst else facts.risk
         self.best: Candidate | None = None
-        self.trusted = True
         self._excluded = 0
         self._most: int | None = None
         self._end = self._conflicts = math.inf
@@ -43,6 +43,7 @@ class Tightening:
         rules = board.rules if problem.rules else None
         files = program.files(not (rules and rules.foreign), bool(rules and rules.about_losses))
         self._solver = solver = Solver(files, clingo_options(program.options))
+        solver.load_rules(problem.rules, OPEN_TO_RULES)
         solver.add(program.instance(budget, max_sectors))
         solver.add([] if self._worst else facts.risks())
         solver.ground()
@@ -178,7 +179,6 @@ class Tightening:
             self._doubt(f"cannot express {atom.symbol.arguments[0]}")
 
     def _doubt(self, cause: str) -> None:
-        self.trusted = False
         self._board.note(
             f"{self._program.encoding.name} {cause}, so its result is not called optimal", doubt=True
         )

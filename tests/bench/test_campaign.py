@@ -56,7 +56,7 @@ def test_names_are_looked_up_in_the_inputs_folder(runs_of, tmp_path):
         (NET + ONE + "seed = 1", "unknown key 'seed'"),
         (NET + ONE + "encoding = 'sector'", "did you mean 'sectors'"),
         (NET + ONE + "encoding = 'gone.lp'", "gone.lp: no such file"),
-        (NET + ONE + "rules = 'gone.lp'", "gone.lp: cannot be read"),
+        (NET + ONE + "rules = 'gone.lp'", "gone.lp: no such file"),
         (NET + "valves = '9..5'" + ONE, "runs backwards"),
         (NET + "seeds = '0..99999999'" + ONE, "more than 1,000,000"),
         (NET + "time_limit = nan" + ONE, "finite"),

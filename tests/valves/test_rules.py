@@ -79,12 +79,54 @@ def test_rules_about_who_goes_dry(encoding, lp):
         (':- valve("1-22", _).', r"mine.lp:1: the network has no link '1-22'; did you mean '1-2'"),
         (":- valve(_, 5).", r'write "5"'),
         (":- valv(_, _).", r"mine.lp:1: nothing derives valv"),
+        (':- valve("1-2", "7").', "node '7' is not an end of link '1-2'"),
+        (':- dry(_, link("4_5")).', "no link '4_5'"),
+        (':- dry(_, node("5")).', "has no demand"),
+        ('rank("1-2", 1).', "rank/2 is given"),
+        ("%* %* “ *% *% % ”\n:- valve(“2-5”, _).", r"mine.lp:2: '“' is allowed only"),
+        ('#include "none.lp".', r"mine.lp:1: cannot include 'none.lp'"),
         (":~ valve(L, N). [1, L, N]", "cannot add an objective"),
     ],
 )
 def test_faults_in_rules_are_named(text, message, lp):
     with pytest.raises(InputError, match=message):
         pose(read_network("example"), ValveOptions(rules=[lp(text)]))
+
+
+@pytest.mark.parametrize("encoding", ["reach", "sectors", "catalogue"])
+@pytest.mark.parametrize(
+    ("text", "optimum"),
+    [
+        ("inside(L, node(N)) :- link(L, N, _). sector(1;2). fed(L, link(L)) :- link(L).", 28),
+        ("#const most = 3. #const set = 1. :- node(N), #count { L : valve(L, N) } > most.", 28),
+        ('#defined dry/2. :- dry(B, link("4-5")), dry(B, link("1-4")).', 32),
+    ],
+    ids=["own-predicates", "constants", "defined"],
+)
+def test_the_names_in_rules_do_not_disturb_a_proof(text, optimum, encoding, lp):
+    board = solve("example", [4], encoding=encoding, rules=[lp(text)], warm_start=False)
+    assert board.solved(4) and board.best(4).value == optimum
+
+
+@pytest.mark.parametrize("saved_as", ["utf-8-sig", "utf-16", "cp1252"])
+def test_rules_as_windows_saves_them(saved_as, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "network.lp").write_text(":- node(_).")  # not the one that the encodings include
+    (tmp_path / "règles.lp").write_bytes('% été\r\n:- valve("2-5", _).\r\n'.encode(saved_as))
+    problem = solve("example", [5], encoding="reach", rules="règles.lp").problem
+    assert {problem.graph.valve(place).link for place in problem.forbidden} == {"2-5"}
+
+
+def test_an_encoding_cannot_add_to_the_objective(lp):
+    with pytest.raises(InputError, match=r"mine.lp:2: an encoding cannot add"):
+        solve(
+            "example",
+            [5],
+            objective="expected",
+            encoding=lp('#include "reach.lp".\n:~ valve(L, N). [9, L, N]'),
+        )
+    whole = lp('#include "reach.lp". #include "minmax/pairwise.lp".')
+    assert solve("example", [5], minmax="pairwise", encoding=whole).bound(5) == 21
 
 
 def test_rules_may_speak_of_an_encodings_own_predicates(lp):

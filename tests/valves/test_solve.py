@@ -97,6 +97,10 @@ def test_the_limit_and_ctrl_c_stop_grounding(tmp_path):
     with pytest.raises(NoResultError, match="in time"):
         place_valves("example", 7, ValveOptions(encoding=tmp_path / "endless.lp", time_limit=1))
 
+    (tmp_path / "rules.lp").write_text(ENDLESS.rpartition("\n")[2])
+    with pytest.raises(NoResultError, match="still being grounded"):
+        place_valves("example", 7, ValveOptions(rules=tmp_path / "rules.lp", time_limit=1))
+
     def interrupt(progress):
         raise KeyboardInterrupt
 
@@ -131,6 +135,7 @@ def test_an_impossible_budget_says_why():
         ({"encoding": "none.lp"}, "none.lp: no such file"),
         ({"minmax": "bounds"}, "did you mean 'bound'"),
         ({"clingo_options": ["--nonsense"]}, "unknown option"),
+        ({"clingo_options": ["--single"]}, "no proof would hold"),
         ({"time_limit": float("nan")}, "above 0"),
     ],
 )

@@ -4,7 +4,8 @@
 %         breaks(Link, Case)      the case that a break of this link leads to
 %         lost(Case, Element)     a node or link with demand that has no water in that case
 
-#include "network.lp".
-#include "placement.lp".
-#include "budget.lp".
-#include "show.lp".
+% Not by bare names: plain clingo looks in the current folder first, and may find a network.lp there.
+#include "../shared/network.lp".
+#include "../shared/placement.lp".
+#include "../shared/budget.lp".
+#include "../shared/show.lp".

@@ -18,5 +18,6 @@ valve(Link, Node) :- end(Link, Node), source(Node).
 new(Link, Node) :- valve(Link, Node), not existing(Link, Node).
 open(Link, Node) :- end(Link, Node), not valve(Link, Node).
 
+:- valve(Link, Node), not end(Link, Node).
 :- new(Link, Node), forbidden(Link, Node).
 :- valves_per_pipe(1), new(Link, Node), valve(Link, Other), Other != Node.

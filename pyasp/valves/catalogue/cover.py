@@ -27,7 +27,8 @@ class Cover:
     ) -> None:
         started = time.monotonic()
         self._columns = listing.columns
-        self._solver = Solver(files, [*options, "--models=0"])
+        self._solver = Solver(files, options)
+        self._solver.configure("solve.models", 0)
         # These facts are many and hold only numbers. As text they load ten times faster than as symbols.
         lines = [f"part(0..{parts - 1}). spare_valves({spare_valves}). spare_excess({_RESOLUTION})."]
         for number, (column, cost) in enumerate(zip(listing.columns, listing.costs, strict=True)):

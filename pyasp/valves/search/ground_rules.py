@@ -15,6 +15,7 @@ from pyasp.asp.control import Solver
 from pyasp.files import ENCODINGS
 from pyasp.valves.facts import Facts
 from pyasp.valves.problem import Problem
+from pyasp.valves.rule_checks import OPEN_TO_RULES
 from pyasp.valves.search.circuit import Circuit
 
 # A bound and weighted literals: true when the weights of the true literals reach the bound.
@@ -45,7 +46,8 @@ class _Program(clingo.Observer):
 def rule_circuit(problem: Problem) -> Circuit:
     """For rules that speak of valves and the network only."""
     facts, program = Facts(problem), _Program()
-    solver = Solver([ENCODINGS / "valves" / "rules" / "check.lp", *problem.rules])
+    solver = Solver([ENCODINGS / "valves" / "rules" / "check.lp"])
+    solver.load_rules(problem.rules, OPEN_TO_RULES)
     solver.control.register_observer(program)
     solver.add(facts.network)
     solver.ground()
