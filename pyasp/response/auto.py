@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pyasp.response import plateau
 from pyasp.response.genetic import binary_crossover
 from pyasp.response.lab import Job, Tools
 from pyasp.response.moves import plain_move, steps_toward, timed_move
@@ -56,6 +57,8 @@ def auto(search: Search) -> None:
         if search.volume(leader) < record * (1 - _LEAST_GAIN):
             stalled, record = 0, search.volume(leader)
         elif (stalled := stalled + 1) >= _SETTLED:
+            if search.volume(lore.parents[-1]) == search.volume(leader) == search.volume(lore.mates[0]):
+                plateau.explore(search, search.volume(leader))
             retired.append(leader)
             record = math.inf
         jobs = [Job(_breed, lore, search.rng.random(), bold) for bold in (False, True)]

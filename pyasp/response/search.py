@@ -101,6 +101,6 @@ class Search:
         elif self.best is None or outcome.rank < self.best.outcome.rank:
             self.best = Trial(schedule, outcome)
             self.convergence.append((len(self.volumes) + 1, outcome.volume))
-        self.volumes[schedule.minutes] = outcome.volume
+        self.volumes[schedule.minutes] = round(outcome.volume, 6)  # or rounding errors would break ties
         self.schedules.append(schedule)
         self._on_simulation()

@@ -5,6 +5,7 @@ import pytest
 
 from pyasp.errors import InputError
 from pyasp.response import options as settings
+from pyasp.response import plateau
 from pyasp.response.chromosomes import Column, TwoChromosome, TwoPart, ordered_crossover
 from pyasp.response.genetic import MutationRate, roulette
 from pyasp.response.moves import plain_move, relocations, steps_toward, timed_move
@@ -79,6 +80,15 @@ def test_a_search_beats_blind_luck(method):
     crews = random_crews(random.Random(0), 12, 3, 2)
     found, lucky = (searched(name, crews, budget=100).best.outcome.volume for name in (method, "random"))
     assert found < lucky
+
+
+def test_a_plateau_is_explored_until_a_hollow_turns_up():
+    options = ResponseOptions(budget=300)
+    search = Search(CREWS, options, FormulaLab(CREWS, options, lambda minutes: 5 - (min(minutes[:2]) > 20)))
+    search.evaluate([CREWS.hurried()])
+    assert search.best.outcome.volume == 5
+    plateau.explore(search, 5)
+    assert search.best.outcome.volume == 4
 
 
 def test_moves_and_operators_keep_schedules_feasible():
