@@ -23,6 +23,8 @@ _DROPPED = {"[OPTIONS]": ("HYDR",), "[REPORT]": ("FILE", "PAGE")}
 _UNFINISHED = {"[RULES]": (1, ("PRIO",)), "[SOURCES]": (2, ("CONC", "MASS", "SETP", "FLOW"))}
 # EPANET ignores what follows the seconds of a time, but stores it past the end of an array.
 _FOURTH_PART = re.compile(r"(\d+:\d+:\d+)(:\d+)+")
+# EPANET writes past its tanks if it reads these sections before it has accepted every junction.
+_BY_TANK = ("[REACTIONS]", "[MIXING]")
 _POINT = re.compile(r"{0} {0}$".format(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"), re.ASCII)
 _NEEDED = (*NODE_SECTIONS, *LINK_SECTIONS, "[DEMANDS]", "[PATTERNS]", "[STATUS]")
 _NEEDED_OPTIONS = ("units", "pattern", "demand multiplier")
@@ -94,9 +96,20 @@ class Draft:
                 line.is_heading or _POINT.match(" ".join(line.items[1:3]))
             ):
                 lines.append(_any_point(line))
-        return "".join(f"{self._safe_line(line)} ;{line.number}\n" for line in lines).encode()
+        texts = [(line, f"{self._safe_line(line)} ;{line.number}\n") for line in lines]
+        kept = [text for line, text in texts if line.section not in _BY_TANK]
+        nodes = [
+            text.lstrip(" ").partition(" ")[0]
+            for line, text in texts
+            if line.section in NODE_SECTIONS and line.defines_id
+        ]
+        if len(set(nodes)) == len(nodes) and max(map(len, nodes)) <= _MAX_ID:  # else the file is refused
+            kept += [text for line, text in texts if line.section in _BY_TANK]
+        return "".join(kept).encode()
 
     def _safe_line(self, line: Line) -> str:
+        while len(line.items) > 1 and not line.items[-1]:
+            line = line._replace(items=line.items[: min(len(line.items) - 1, _MAX_ITEMS)])
         text = " ".join(line.items)
         count, keywords = _UNFINISHED.get(line.section, (0, ()))
         if len(line.items) == count and line.items[-1].upper().startswith(keywords):

@@ -9,6 +9,7 @@ import pytest
 from epanet_plus import EpanetConstants
 
 from pyasp.network import read_network
+from pyasp.network.draft import Draft
 from pyasp.network.epanet import open_project, read_inp
 from tests.network.samples import INP, document, inp_with, parts, refusal
 
@@ -103,6 +104,7 @@ def test_a_fault_that_matters_is_refused_with_its_line(save, extra, message):
         ("[CONTROLS]\nLINK p1 OPEN AT TIME 1:2:3:4", 28),
         ("[SOURCES]\na MASS", 28),
         (RULE + "PRIORITY", 31),
+        (RULE + 'PRIORITY ""', 31),
         ("[QUALITY]\nz 1", 28),
         ("[OPTIONS]\nQuality Trace z", 28),
         ("[OPTIONS]\nDemand Model other", 28),
@@ -133,6 +135,19 @@ def test_a_tank_whose_volume_curve_has_no_valid_point(save):
     network = read_network(save(text))
     assert "T" in network.node_index
     assert "needs a decimal point" in network.warnings[0]
+
+
+@pytest.mark.parametrize("junction", ["a", "x" * 32])
+def test_tank_settings_are_withheld_when_epanet_will_refuse_a_junction(save, junction):
+    path = save(inp_with(f"[MIXING]\nT FIFO\n[JUNCTIONS]\n{junction} 0"))
+    assert b"FIFO" not in Draft(read_inp(path)).content()
+    assert "line 30: EPANET Error 2" in refusal(read_network, path)
+
+
+def test_tank_settings_above_the_last_junction_reach_their_tank(save):
+    with open_project(save(inp_with("[MIXING]\nT FIFO\n[JUNCTIONS]\nz 0\n[PIPES]\npz a z 1 1 1"))) as project:
+        mixing = project.api.getnodevalue(project.node_index["T"], EpanetConstants.EN_MIXMODEL)
+    assert mixing == EpanetConstants.EN_FIFO
 
 
 def test_a_time_of_four_parts_is_read_as_epanet_reads_it(save):
