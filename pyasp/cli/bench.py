@@ -1,5 +1,6 @@
 """`asphydro bench`."""
 
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -74,6 +75,8 @@ def bench(
     folder = output or Path(f"{name}-results")
     if folder.is_dir():
         check_outputs([folder / file for file in REPORTS], planned.inputs)
+    # Dask's client logs a traceback when it loses the scheduler, which our own message reports.
+    logging.getLogger("distributed.client").disabled = True
 
     with console.progress_line() as update:
 
