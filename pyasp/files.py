@@ -24,7 +24,7 @@ def _unwritable(path: Path, error: OSError) -> InputError:
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
     """Refuse, before any work is done, an output that cannot be written or that is one of the inputs."""
-    inputs = [path for path in inputs if path.exists()]
+    inputs = [path for path in inputs if os.path.exists(path)]
     for path in outputs:
         try:
             if path.is_dir():

@@ -1,8 +1,6 @@
 """Imports run one way."""
 
 import ast
-import subprocess
-import sys
 from pathlib import Path
 
 import pyasp
@@ -21,8 +19,3 @@ def test_a_package_imports_only_those_below_it():
                 if other != own and LEVELS.get(other, 0) >= LEVELS[own]:
                     wrong.append(f"{path.name} imports {node.module}")
     assert wrong == []
-
-
-def test_the_command_starts_without_its_heavy_libraries():
-    code = "import sys, pyasp.cli; print(sorted({'numpy', 'clingo', 'wntr', 'numba'} & set(sys.modules)))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

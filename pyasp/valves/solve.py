@@ -25,6 +25,7 @@ _DEFAULTS = ValveOptions()
 # By links: a proof ends the run; a proof is worth a core; the catalogue's bound is worth some time.
 _SMALL, _PROVABLE, _BOUNDABLE = 60, 200, 500
 _LINKS_A_VALVE = 6
+_MOMENT_LINKS = 2_000
 # What scoring and printing a result take for each link, kept back from the time limit.
 _CLOSING_SECONDS = 2e-5
 
@@ -152,16 +153,21 @@ def _fall_back(board: Board, options: ValveOptions) -> None:
         or options.encoding not in (*METHODS, *shipped_encodings("valves"))
     ):
         return
-    fewest = None if board.problem.rules else board.judge(board.problem.fixed)
-    for candidate in filter(None, [*board.fallbacks, fewest]):
+    problem, spare = board.problem, list(board.fallbacks)
+    if not spare and not problem.rules:
+        from pyasp.valves.search import quick_placement
+
+        # The time is up, so only a search that takes a moment is still allowed.
+        quick = problem.graph.links <= _MOMENT_LINKS
+        places = quick_placement(problem, missing[0], options.seed) if quick else None
+        spare += filter(None, [board.judge(places or problem.fixed)])
+    for candidate in spare:
         if any(candidate.cost <= budget for budget in missing):
             board.record(candidate)
-            source = (
-                "is from local search"
-                if board.fallbacks
-                else "has only the valves that every placement needs"
-            )
-            board.note(f"{options.encoding} gave no placement in time; the one shown {source}")
+            source = "has only the valves that every placement needs"
+            if board.fallbacks or candidate.places != problem.fixed:
+                source = "is from a short local search"
+            board.note(f"{options.encoding} gave no placement; the one shown {source}")
 
 
 def _results(board: Board, options: ValveOptions, warnings: list[str], seconds: float) -> Front:
