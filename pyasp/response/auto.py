@@ -28,6 +28,7 @@ _PICKS = 3
 _PARENTS = 10
 _MEMORY = 260  # simulations that the surrogate learns from
 _SETTLED = 3  # generations without a gain, after which a leader retires
+_PLATEAU = 4  # unlike schedules that share the best volume
 _LEAST_GAIN = 0.0002
 _LAST_SHARE = 0.1  # of the budget, which goes back to the best of all
 
@@ -57,7 +58,7 @@ def auto(search: Search) -> None:
         if search.volume(leader) < record * (1 - _LEAST_GAIN):
             stalled, record = 0, search.volume(leader)
         elif (stalled := stalled + 1) >= _SETTLED:
-            if search.volume(lore.parents[-1]) == search.volume(leader) == search.volume(lore.mates[0]):
+            if [search.volume(each) for each in lore.mates[:_PLATEAU]] == [search.volume(leader)] * _PLATEAU:
                 plateau.explore(search, search.volume(leader))
             retired.append(leader)
             record = math.inf

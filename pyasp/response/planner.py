@@ -16,6 +16,8 @@ import clingo
 from clorm import Predicate
 
 from pyasp.asp.control import Solver
+from pyasp.asp.outline import outline
+from pyasp.asp.source import read_sources
 from pyasp.errors import InputError, NoResultError, suggestion
 from pyasp.files import ENCODINGS
 from pyasp.network.text import read_text
@@ -116,6 +118,10 @@ class Planner:
         if not self._edited:
             return []
         goal = _Goal((), (), [self.crews.hurried()], (), 0)
+        if objectives := outline(read_sources(self._rules)).objectives:
+            raise InputError(
+                f"{objectives[0]}: extra rules cannot add an objective; replace an encoding for that"
+            )
         for file in self._files.values():
             Solver([file]).ground()
         warnings = self._ground(goal, 0, None).solver.warnings
@@ -259,7 +265,8 @@ class Planner:
             spans |= {(hint.minutes[device],) * 2 for hint in goal.hints}
             windows += [facts.Window(name, max(start, 0), min(end, last)) for start, end in sorted(spans)]
         files = [self._files[part] for part in ("routes", *goal.parts, "show")]
-        solver = Solver([*files, *self._rules], _OPTIONS)
+        solver = Solver(files, _OPTIONS)
+        solver.load_rules(self._rules, shared={("next", 2), ("minute", 2)})
         solver.add([*self._facts, *(fact.raw for fact in [*windows, *goal.facts])])
         solver.ground()
         return _Program(solver, goal.gap)

@@ -11,7 +11,7 @@ from pyasp.errors import InputError, suggestion
 from pyasp.files import INSTANCES
 from pyasp.network.epanet import read_inp
 from pyasp.network.locate import locate, named_networks
-from pyasp.network.text import check_keys, read_toml, shown
+from pyasp.network.text import check_keys, first_reading, parse_toml, shown
 from pyasp.response.checks import check_scenario
 from pyasp.response.scenario import FORMAT, Device, Event, Scenario
 
@@ -40,7 +40,10 @@ def read_scenario(source: ScenarioSource) -> Scenario:
     if isinstance(source, Scenario):
         return check_scenario(source)
     path = _locate(source)
-    document = read_toml(path)
+    return first_reading(path, lambda text: _scenario_of(parse_toml(text, path), path))
+
+
+def _scenario_of(document: Mapping[str, Any], path: Path) -> Scenario:
     if document.get("format", FORMAT) != FORMAT:
         raise InputError(
             f"{path}: the format is {shown(document['format'])}, and this release reads {FORMAT!r}"
@@ -68,9 +71,9 @@ def _locate(source: str | os.PathLike[str]) -> Path:
     name = str(path).casefold()
     if not os.path.isfile(path) and name in shipped:
         return shipped[name]
-    if not os.path.exists(path):
+    if not os.path.exists(path) and name not in map(str.casefold, named_networks()):
         raise InputError(f"{path}: no such file{suggestion(path.stem, shipped)}")
-    if path.suffix.lower() == ".inp":
+    if path.suffix.lower() == ".inp" or not os.path.exists(path):
         raise InputError(f"{path}: this is a network, not a scenario; draft one with `asphydro scenario`")
     return path
 

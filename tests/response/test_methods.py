@@ -84,7 +84,7 @@ def test_a_search_beats_blind_luck(method):
 
 def test_a_plateau_is_explored_until_a_hollow_turns_up():
     options = ResponseOptions(budget=300)
-    search = Search(CREWS, options, FormulaLab(CREWS, options, lambda minutes: 5 - (min(minutes[:2]) > 20)))
+    search = Search(CREWS, options, FormulaLab(CREWS, options, lambda minutes: 5 - (min(minutes[:2]) > 10)))
     search.evaluate([CREWS.hurried()])
     assert search.best.outcome.volume == 5
     plateau.explore(search, 5)

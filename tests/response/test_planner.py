@@ -91,6 +91,9 @@ def test_slips_in_rules_are_named(tmp_path):
     rules.write_text("\n:- minute(.")
     with pytest.raises(InputError, match=r"mine\.lp:2"):
         Planner(crews, rules=[rules]).check()
+    rules.write_text("#minimize { Minute : minute(_, Minute) }.")
+    with pytest.raises(InputError, match=r"mine\.lp:1: extra rules cannot add an objective"):
+        Planner(crews, rules=[rules]).check()
     rules.write_text(':- minute("d1", _).')
     with pytest.raises(NoResultError, match=r"mine\.lp"):
         Planner(crews, rules=[rules]).fastest("makespan")
