@@ -70,10 +70,6 @@ def first_reading(path: Path, build: Callable[[str], _Built]) -> _Built:
     raise refusal
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    return parse_toml(read_text(path), path)
-
-
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
         return _shallow(tomllib.loads(text), path)

@@ -4,10 +4,14 @@ import pytest
 
 from pyasp.network import limits
 from pyasp.network.decoding import CODE_PAGE_VARIABLE
-from pyasp.network.text import check_keys, read_json, read_text, read_toml
+from pyasp.network.text import check_keys, parse_toml, read_json, read_text
 from tests.network.samples import refusal
 
 TEXT = "name = 'Béziers 水'\nsize = 3\n"
+
+
+def read_toml(path):
+    return parse_toml(read_text(path), path)
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
