@@ -116,7 +116,9 @@ def _valve_tables(result: CampaignResult) -> list[Table]:
     for (instance, span), rows in grouped(result.rows, lambda row: (row.instance, row.span)).items():
         each = by_configuration(result, rows)
         single = len(rows[0].budgets or ()) == 1
-        values = [row.results[0]["value"] for row in rows if single and row.status == "done"]
+        # Values for different objectives or rules cannot be compared.
+        alike = single and len({row.input_hash for row in rows}) == 1
+        values = [row.results[0]["value"] for row in rows if alike and row.status == "done"]
         cells = (_case(each.get(name, []), single) for name in groups)
         cases.append([instance, span or "front", figure(min(values)) if values else NONE, *cells])
     case_note = (

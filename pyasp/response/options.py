@@ -50,7 +50,7 @@ class ResponseOptions:
     encodings: tuple[Path, ...] = ()  # files or folders that replace shipped encodings
     rules: tuple[Path, ...] = ()  # files of extra rules, which every method obeys
     population: int = 20
-    solver_share: float = 0.25  # hybrid: the share of crossovers done inside the solver
+    solver_share: float = 0.0  # hybrid: the share of crossovers done inside the solver
     gap: int = 10  # minutes from its optimum at which the solver crossover may stop
     ga_runs: int = 3  # relinking: hybrid runs that come first; each, and the relinking, gets an equal share
     min_hamming: int = 2  # relinking: a reference differs from the guide in at least so many devices,

@@ -31,7 +31,7 @@ class ValveOptions:
     sector_symmetry: SectorSymmetry = "full"
     valve_symmetry: bool = True
     cycles: Cycles = "basis"
-    sector_count: SectorCount = "max"
+    sector_count: SectorCount = "formula"
     milp_form: MilpForm = "flow"
     warm_start: bool = True
     clingo_options: Sequence[str] = ()

@@ -57,7 +57,7 @@ def test_the_apulian_front(shared, tmp_path):
 
 
 def test_the_most_sectors_on_apulian(shared):
-    options = ValveOptions(encoding="sectors")
+    options = ValveOptions(encoding="sectors", sector_count="max")
     problem, _ = pose(read_network(shared / "networks" / "apulian.json"), options)
     counter = SectorCounter(Program(problem, options), Board(problem, range(3, 13)))
     assert [counter.most(budget, 60, 1e9) for budget in range(3, 13)] == [1, 1, 2, 3, 4, 4, 5, 6, 6, 7]
@@ -65,7 +65,7 @@ def test_the_most_sectors_on_apulian(shared):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_most_sectors_against_brute_force(seed):
-    options = ValveOptions(encoding="sectors")
+    options = ValveOptions(encoding="sectors", sector_count="max")
     problem, _ = pose(oracle.random_network(seed), options)
     graph, fewest = problem.graph, len(problem.required)
     free = sorted(set(range(2 * graph.links)) - problem.required)
