@@ -25,7 +25,8 @@ def bowl(minutes):
 
 
 def searched(method, crews=CREWS, formula=bowl, **chosen):
-    options = ResponseOptions(method=method, **{"budget": 30, "population": 6, "max_excess": 99, **chosen})
+    usual = {"budget": 30, "population": 6, "max_excess": 99, "solver_share": 0.25}
+    options = ResponseOptions(method=method, **usual | chosen)
     search = Search(crews, options, FormulaLab(crews, options, formula))
     with search.share(options.budget):
         METHODS[method](search)
