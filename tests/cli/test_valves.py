@@ -48,7 +48,7 @@ def test_an_impossible_budget_exits_with_1(cli):
 def test_every_option_has_a_flag(cli, calls):
     flags = """--objective expected --valves-per-pipe 1 --existing a.csv --forbidden b.csv --with c.lp
         --encoding reach --minmax pairwise --sector-symmetry none --no-valve-symmetry --cycles all
-        --sector-count formula --milp-form primal-dual --no-warm-start --clingo --stats --time-limit 9
+        --sector-count max --milp-form primal-dual --no-warm-start --clingo --stats --time-limit 9
         --work-limit 5 --threads 3 --seed 4"""
     cli("valves", "example", *flags.split())
     given, default = dataclasses.asdict(calls[0][1]), dataclasses.asdict(ValveOptions())

@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from pyasp.network import read_network
 from pyasp.network.model import Link, Network, Node
 from pyasp.valves import milp
 from pyasp.valves.board import Board, Bound
@@ -167,9 +168,9 @@ def test_a_model_too_large_is_not_built():
 
 def test_a_work_limit_stops_the_search_at_the_same_point():
     def stopped():
-        board = Board(problem_of(oracle.random_network(3, 9, 4)), [7])
-        milp.run(board, ValveOptions(warm_start=False, work_limit=0.03))
-        assert not board.solved(7)
-        return board.best(7), board.bound(7), board.counts[7]["conflicts"]
+        board = Board(problem_of(read_network("looped")), [6])
+        milp.run(board, ValveOptions(warm_start=False, work_limit=0.02))
+        assert not board.solved(6)
+        return board.best(6), board.bound(6), board.counts[6]["conflicts"]
 
     assert stopped() == stopped()

@@ -130,7 +130,7 @@ def test_an_encoding_cannot_add_to_the_objective(lp):
 
 
 def test_rules_may_speak_of_an_encodings_own_predicates(lp):
-    board = solve("example", [7], encoding="sectors", rules=[lp(":- in(_, 3). :- in(_, 4). :- in(_, 5).")])
+    board = solve("example", [7], encoding="sectors", rules=[lp(":- in(_, Name), Name > 2.")])
     assert board.solved(7) and board.best(7).value == 27  # two sectors share 53
 
 
