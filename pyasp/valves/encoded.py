@@ -82,11 +82,13 @@ class Encoded:
         if program.names_sectors:
             sectors = self._counter.most(budget, seconds * _COUNTING, conflicts * _COUNTING)
         search = Tightening(program, board, budget, sectors)
-        search.allow(seconds - (time.monotonic() - started), conflicts)
+        # Grounding may have used up this budget's share. Checking a placement is quick, and the gain is sure.
+        search.allow(min(board.seconds_left(), max(seconds, 1.0)), conflicts)
         hint = self._hints.get(budget)
         for start in filter(None, (hint, board.best(budget))):
             if start.beats(search.best):
                 search.accepts(start.places)
+        search.allow(seconds - (time.monotonic() - started), conflicts)
         optimum = search.optimise()
         if optimum is None:
             return False

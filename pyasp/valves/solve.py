@@ -146,7 +146,12 @@ def _fall_back(board: Board, options: ValveOptions) -> None:
 
     Not for a user's own encoding: it may hold restrictions that nothing else knows of.
     """
-    missing = [budget for budget in board.open_budgets() if board.best(budget) is None]
+    untried = [
+        budget
+        for budget in board.budgets
+        if board.fallbacks and "solving_seconds" not in board.counts[budget]
+    ]
+    missing = [budget for budget in board.open_budgets() if board.best(budget) is None or budget in untried]
     if (
         not missing
         or not options.warm_start
@@ -162,12 +167,13 @@ def _fall_back(board: Board, options: ValveOptions) -> None:
         places = quick_placement(problem, missing[0], options.seed) if quick else None
         spare += filter(None, [board.judge(places or problem.fixed)])
     for candidate in spare:
-        if any(candidate.cost <= budget for budget in missing):
+        if any(candidate.cost <= budget and candidate.beats(board.best(budget)) for budget in missing):
             board.record(candidate)
             source = "has only the valves that every placement needs"
             if board.fallbacks or candidate.places != problem.fixed:
                 source = "is from a short local search"
-            board.note(f"{options.encoding} gave no placement; the one shown {source}")
+            which = "; the one shown" if len(board.budgets) == 1 else " for some budgets; the one shown there"
+            board.note(f"{options.encoding} gave no placement{which} {source}")
 
 
 def _results(board: Board, options: ValveOptions, warnings: list[str], seconds: float) -> Front:

@@ -20,11 +20,13 @@ from pyasp import (
     valve_front,
 )
 from pyasp.files import ENCODINGS
-from pyasp.valves.board import Board
+from pyasp.valves.board import Board, Fallback
+from pyasp.valves.encoded import searched
 from pyasp.valves.posing import front_budgets, pose
 from pyasp.valves.program import Program
 from pyasp.valves.scoring import label_sectors
 from pyasp.valves.sector_count import SectorCounter
+from pyasp.valves.solve import _fall_back
 from tests import oracle
 
 ENDLESS = (ENCODINGS / "valves" / "reach.lp").read_text(
@@ -150,3 +152,14 @@ def test_a_front_is_whole_when_small_and_a_spread_when_large():
     )
     assert small == list(range(2, 21))
     assert 5 < len(large) < 15 and large == sorted(set(large)) and large[-1] >= 400
+
+
+def test_a_budget_that_the_encoding_never_reached_gets_its_own_fallback():
+    options = ValveOptions(encoding="sectors")
+    board = Board(pose(read_network("example"), options)[0], [2, 7])
+    board.offer(board.problem.fixed)
+    board.count(2, solving_seconds=1)
+    board.post(Fallback(hint := searched(board, 7, 0)))
+    _fall_back(board, options)
+    assert (board.best(2).cost, board.best(7)) == (2, hint)
+    assert "short local search" in board.notes[0].text
