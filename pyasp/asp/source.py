@@ -11,13 +11,12 @@ from pathlib import Path
 
 from pyasp.errors import InputError
 from pyasp.files import ENCODINGS
+from pyasp.network.facttext import STRING, block_comment_end
 from pyasp.network.text import read_text
 
-_STRING = r'"(?:[^"\\\n\0]|\\["\\n])*"'
 _TOKEN = re.compile(
-    rf"(?P<block>%\*)|%.*|#script\b[\s\S]*?#end|#include\s*(?P<name>{_STRING})\s*\.|{_STRING}|(?P<stray>[^\x01-\x7f])"
+    rf"(?P<block>%\*)|%.*|#script\b[\s\S]*?#end|#include\s*(?P<name>{STRING})\s*\.|{STRING}|(?P<stray>[^\x01-\x7f])"
 )
-_IN_BLOCK = re.compile(r"%\*|\*%|%.*")
 
 
 @dataclass(frozen=True)
@@ -70,9 +69,8 @@ def read_sources(files: Iterable[Path]) -> list[Source]:
 def _tokens(text: str) -> Iterator[re.Match[str]]:
     position = 0
     while token := _TOKEN.search(text, position):
-        position, depth = token.end(), int(bool(token["block"]))
-        while depth:  # block comments nest
-            if not (mark := _IN_BLOCK.search(text, position)):
-                return
-            position, depth = mark.end(), depth + {"%*": 1, "*%": -1}.get(mark[0], 0)
+        end = block_comment_end(text, token.start()) if token["block"] else token.end()
+        if end is None:
+            return
+        position = end
         yield token

@@ -11,14 +11,14 @@ from pyasp.network.text import shown, too_deep
 
 _LARGEST = 2**31 - 1
 _NAME = r"(?!not(?![A-Za-z0-9_']))_*[a-z][A-Za-z0-9_']*"
-_STRING = r'"(?:[^"\\\n\0]|\\["\\n])*+"'
-_VALUE = rf"(?:{_STRING}|-?(?:0|[1-9]\d{{0,8}})|{_NAME}(?:\({_STRING}\))?)"
+STRING = r'"(?:[^"\\\n\0]|\\["\\n])*+"'
+_VALUE = rf"(?:{STRING}|-?(?:0|[1-9]\d{{0,8}})|{_NAME}(?:\({STRING}\))?)"
 _PLAIN_FACT = re.compile(rf"{_NAME}\({_VALUE}(?:, ?{_VALUE})*+\)\.(?!\.)\s*", re.ASCII)
 _EDGE = re.compile(rf"(?:pipe|e)\(({_VALUE}), ?({_VALUE})[,)]", re.ASCII)
 _HARMLESS = re.compile(rf"(?:#(?:show|defined)(?:\s+-?{_NAME}\s*/\s*\d+)?|#program\s+base)\s*\.", re.ASCII)
 _TOKEN = re.compile(
     rf"""(?P<space>\s+|%(?!\*).*) | (?P<block>%\*) | (?P<decimal>-?\d+\.\d+)
-    | (?P<number>(?P<low>-?\d+)(?:\s*\.\.\s*(?P<high>-?\d+))?) | (?P<name>{_NAME}) | (?P<string>{_STRING})
+    | (?P<number>(?P<low>-?\d+)(?:\s*\.\.\s*(?P<high>-?\d+))?) | (?P<name>{_NAME}) | (?P<string>{STRING})
     | (?P<mark>[(),;]|\.(?!\.))""",
     re.VERBOSE | re.ASCII,
 )
@@ -32,6 +32,15 @@ _FOLLOWS = {
     ")": {")", ",", ";", "."},
     **{mark: {"name", "value", "("} for mark in "(,;"},
 }
+
+
+def block_comment_end(text: str, start: int) -> int | None:
+    """Where the block comment that opens at `start` ends; None if it never does."""
+    depth = 0
+    for sign in _IN_BLOCK.finditer(text, start):
+        if (depth := depth + (sign[0] == "%*") - (sign[0] == "*%")) == 0:
+            return sign.end()
+    return None
 
 
 def plain_facts(text: str, where: object) -> str:
@@ -74,12 +83,10 @@ class _Scanner:
             self._at = token.end()
             return True
         if token and token["block"]:
-            depth = 0
-            for sign in _IN_BLOCK.finditer(self._text, self._at):
-                if (depth := depth + (sign[0] == "%*") - (sign[0] == "*%")) == 0:
-                    self._at = sign.end()
-                    return True
-            raise self._fault("the comment is never closed", self._at)
+            if (end := block_comment_end(self._text, self._at)) is None:
+                raise self._fault("the comment is never closed", self._at)
+            self._at = end
+            return True
         return False
 
     def _fact(self) -> tuple[str, int]:

@@ -16,10 +16,10 @@ import clingo
 from clorm import Predicate
 
 from pyasp.asp.control import Solver
+from pyasp.asp.encodings import shipped_encodings
 from pyasp.asp.outline import outline
 from pyasp.asp.source import read_sources
 from pyasp.errors import InputError, NoResultError, suggestion
-from pyasp.files import ENCODINGS
 from pyasp.network.text import read_text
 from pyasp.response import facts
 from pyasp.response.schedule import Crews, Minutes, Schedule
@@ -35,7 +35,7 @@ _NARROW_GROUND_RULES = 30_000
 
 def encoding_files(replacements: Iterable[Path] = ()) -> dict[str, Path]:
     """The file for each part. A replacement takes the place of its namesake, or else of `routes.lp`."""
-    files = {path.stem: path for path in (ENCODINGS / "response").glob("*.lp")}
+    files = shipped_encodings("response")
     for path in replacements:
         if path.is_dir():
             folder = path / "response" if (path / "response").is_dir() else path

@@ -3,8 +3,6 @@
 import math
 import time
 
-import psutil
-
 from pyasp.valves.board import TOLERANCE, Board, Candidate, Fallback
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.program import Program
@@ -12,6 +10,7 @@ from pyasp.valves.reductions import sector_limit
 from pyasp.valves.search import quick_placement
 from pyasp.valves.sector_count import SectorCounter
 from pyasp.valves.tightening import Tightening
+from pyasp.workers import fits_in_memory
 
 CONFLICTS_PER_WORK = 10_000
 # The share of a budget's effort that Max(#S) may take.
@@ -70,7 +69,7 @@ class Encoded:
         """A user's own file may be of any size, so it gets its chance."""
         program = self._program
         needed = program.estimated_bytes(sector_limit(program.problem, budget))
-        return not program.shipped or needed < psutil.virtual_memory().available / 2
+        return not program.shipped or fits_in_memory(needed)
 
     def solve(self, budget: int, seconds: float, conflicts: float) -> bool:
         """Work on a budget, and say whether the encoding has finished with it."""

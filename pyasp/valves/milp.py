@@ -9,8 +9,6 @@ import math
 import time
 from collections.abc import Callable
 
-import psutil
-
 from pyasp.valves.board import TOLERANCE, Board, Candidate
 from pyasp.valves.graph import Graph, Places
 from pyasp.valves.milp_model import FlowModel, Partition
@@ -19,6 +17,7 @@ from pyasp.valves.options import ValveOptions
 from pyasp.valves.reductions import sector_limit
 from pyasp.valves.scoring import dry_elements, score
 from pyasp.valves.search import quick_placement
+from pyasp.workers import fits_in_memory
 
 NODES_PER_WORK = 100
 # What HiGHS takes for each pair of a sector and an element, early in its search.
@@ -41,7 +40,7 @@ def run(board: Board, options: ValveOptions) -> None:
         if board.solved(budget) or board.seconds_left() <= 0:
             continue
         sectors = max(sector_limit(problem, budget), 1)
-        if sectors * problem.graph.elements * _BYTES_PER_PAIR > psutil.virtual_memory().available / 2:
+        if not fits_in_memory(sectors * problem.graph.elements * _BYTES_PER_PAIR):
             board.note("milp would not fit in memory at this size and was not run; use --encoding auto")
             return
         attempt = Attempt(board, options, budget)
