@@ -16,9 +16,8 @@ if TYPE_CHECKING:
 # Effort is in the catalogue's steps. It grows fourfold each round, so easy budgets never wait for hard ones.
 _FIRST_EFFORT, _MOST_EFFORT = 1e7, 1e13
 _EFFORT_PER_WORK = 1e7
-_EFFORT_PER_CONFLICT = 1e7 / CONFLICTS_PER_WORK
-# `reach` grows with the square of the links, and is hopeless with more than a few valves to place.
-_REACH_LINKS = 150
+_EFFORT_PER_CONFLICT = _EFFORT_PER_WORK / CONFLICTS_PER_WORK
+# Unless the network is tiny, `reach` is hopeless with more than a few valves to place.
 _REACH_VALVES = 5
 _TINY_LINKS = 14
 # The share of the time that a lane gives to its first job before it turns to local search.
@@ -59,7 +58,7 @@ class _Prover:
         """Prove the smallest budgets without waiting for the catalogue's kernel."""
         board, problem = self._board, self._board.problem
         for budget in board.budgets:
-            few = budget - len(problem.required) <= _REACH_VALVES and problem.graph.links <= _REACH_LINKS
+            few = budget - len(problem.required) <= _REACH_VALVES
             if not (few or problem.graph.links <= _TINY_LINKS):
                 return
             if self.is_open(budget) and not self._reach.solve(
@@ -96,10 +95,10 @@ class _Prover:
                     board.post(found)
 
 
-def prove(board: Board, options: ValveOptions, descending: bool = True) -> None:
+def prove(board: Board, options: ValveOptions) -> None:
     """The catalogue, until every budget is solved."""
     prover = _Prover(board, options)
-    prover.prove(descending)
+    prover.prove(descending=True)
     prover.break_ties()
 
 

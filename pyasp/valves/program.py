@@ -104,29 +104,34 @@ class Program:
             names.append("cycles")
         return [self.file(f"reductions/{name}.lp") for name in names]
 
-    def files(self, rules_are_general: bool, about_losses: bool) -> list[Path]:
-        for name, arity in [
-            ("case", 1),
-            ("lost", 2),
-            *([("breaks", 2)] * (self.problem.objective == "expected")),
-        ]:
+    def _minimiser(self) -> str | None:
+        """The add-on with the `#minimize`. Bound tightening has none."""
+        if self.problem.objective == "expected":
+            return "minmax/expected.lp"
+        return "minmax/pairwise.lp" if self.options.minmax == "pairwise" else None
+
+    def _check_encoding(self, minimiser: str | None) -> None:
+        needed = [("case", 1), ("lost", 2)]
+        if self.problem.objective == "expected":
+            needed.append(("breaks", 2))
+        for name, arity in needed:
             if (name, arity) not in self._said.derives:
                 raise InputError(
                     f"{self.encoding}: an encoding must derive {name}/{arity}; see docs/encodings.md"
                 )
-        if self.problem.objective == "expected":
-            added = ["minmax/expected.lp"]
-        else:
-            added = [
-                "minmax/bound.lp",
-                *(["minmax/pairwise.lp"] if self.options.minmax == "pairwise" else []),
-            ]
-        if added != ["minmax/bound.lp"]:
-            ours = outline(read_sources([self.file(added[-1]).resolve()])).objectives
+        if minimiser:
+            ours = outline(read_sources([self.file(minimiser).resolve()])).objectives
             if others := [place for place in self._said.objectives if place not in ours]:
                 raise InputError(
-                    f"{others[0]}: an encoding cannot add to the objective; {added[-1]} states it"
+                    f"{others[0]}: an encoding cannot add to the objective; {minimiser} states it"
                 )
+
+    def files(self, rules_are_general: bool, about_losses: bool) -> list[Path]:
+        minimiser = self._minimiser()
+        self._check_encoding(minimiser)
+        added = ["minmax/bound.lp"] if self.problem.objective == "worst" else []
+        if minimiser:
+            added.append(minimiser)
         if about_losses:
             added.append("shared/dry.lp")
         named = rules_are_general and {("in", 2), ("begun", 2)} <= self.vocabulary

@@ -97,9 +97,9 @@ def _front(
             )
 
     try:
-        demands = scale(problem.graph.demand)
+        demands = scale(problem.graph.demand) if problem.objective == "worst" else None
         for budget, bound in quick_bounds(problem, budgets).items():
-            board.prove(budget, demands.raised(bound) if problem.objective == "worst" else bound)
+            board.prove(budget, demands.raised(bound) if demands else bound)
         run_lanes(board, _lanes(problem, budgets, options), options, tick)
     except KeyboardInterrupt:
         board.note("interrupted: this is the best result so far")
