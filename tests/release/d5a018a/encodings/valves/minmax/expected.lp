@@ -1,0 +1,10 @@
+% Minimise the mean loss, links weighted by length. Takes the place of bound.lp and pairwise.lp.
+%
+% Input   risk(Link, Element, Weight)   length times demand. Python multiplies: here it could overflow.
+% Uses    dry(Link, Element)
+
+#include "../shared/dry.lp".
+
+#defined risk/3.
+
+#minimize { Weight, Link, Element : dry(Link, Element), risk(Link, Element, Weight) }.

@@ -1,0 +1,49 @@
+% Cut a few adjacent sectors anew, with the rest of the network shrunk to weighted sites.
+%
+% A loss depends on its sector alone, so the best cut of this region is the best whatever lies around it.
+% A site is a node, a link, or several of them that no valve will part.
+%
+% Input   breaks(Site)                a site of the region that holds a link
+%         needs_company(Site)         a link that may not have a valve at both ends
+%         place(Place, Site, Site)    a new valve can part these two
+%         joined(Site, Site)          no valve can part these two
+%         inlet(Site)                 fed from outside, whatever is shut in the region
+%         supplies(Site, Site)        also to, from and between the outside sites that depend on the region
+%         demand(Site, Amount)
+%         risk(Broken, Site, Weight)  length times demand
+%         budget(Valves)  most(Loss)
+% Output  valve(Place)
+
+#defined breaks/1.
+#defined needs_company/1.
+#defined place/3.
+#defined joined/2.
+#defined inlet/1.
+#defined supplies/2.
+#defined demand/2.
+#defined risk/3.
+#defined most/1.
+
+{ valve(Place) : place(Place, _, _) } Valves :- budget(Valves).
+
+open(Site, Other) :- place(Place, Site, Other), not valve(Place).
+open(Site, Other) :- joined(Site, Other).
+open(Site, Other) :- open(Other, Site).
+
+inside(Broken, Broken) :- breaks(Broken).
+inside(Broken, Other) :- inside(Broken, Site), open(Site, Other).
+
+fed(Broken, Site) :- breaks(Broken), inlet(Site), not inside(Broken, Site).
+fed(Broken, Next) :- fed(Broken, Site), supplies(Site, Next), not inside(Broken, Next).
+
+lost(Broken, Site) :- breaks(Broken), demand(Site, _), not fed(Broken, Site).
+
+:- needs_company(Site), not open(Site, _).
+:- breaks(Broken), most(Loss), #sum { Amount, Site : lost(Broken, Site), demand(Site, Amount) } > Loss.
+
+% Only speeds up the search: a valve inside its own sector does nothing.
+:- valve(Place), place(Place, Site, Other), inside(Broken, Site), inside(Broken, Other).
+
+#minimize { Weight, Broken, Site : lost(Broken, Site), risk(Broken, Site, Weight) }.
+
+#show valve/1.
