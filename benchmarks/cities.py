@@ -16,8 +16,8 @@ import command
 
 from pyasp.network import read_network
 from pyasp.report.text import table
-from pyasp.valves.graph import Graph, Places
-from pyasp.valves.scoring import score
+from pyasp.valves.problem.graph import Graph, Places
+from pyasp.valves.problem.scoring import score
 
 MEAN_RATIO, WORST_RATIO, GRACE_SECONDS, MEGABYTES = 1.0, 1.05, 5, 2000
 RULE_SECONDS = 10

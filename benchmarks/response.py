@@ -21,15 +21,15 @@ from typing import Any
 
 import psutil
 
-from pyasp.response.genetic import binary_crossover
-from pyasp.response.lab import Job, ParallelLab, Tools, simulate
 from pyasp.response.options import ResponseOptions
-from pyasp.response.planner import Planner
-from pyasp.response.roads import crews_of
-from pyasp.response.scenario import Scenario
-from pyasp.response.scenario_file import read_scenario
-from pyasp.response.schedule import Crews, Minutes, Schedule
-from pyasp.response.simulator import Simulator
+from pyasp.response.planning.planner import Planner
+from pyasp.response.planning.roads import crews_of
+from pyasp.response.planning.schedule import Crews, Minutes, Schedule
+from pyasp.response.scenario.model import Scenario
+from pyasp.response.scenario.toml import read_scenario
+from pyasp.response.search.evolution import binary_crossover
+from pyasp.response.search.lab import Job, ParallelLab, Tools, simulate
+from pyasp.response.simulation.simulator import Simulator
 from pyasp.response.solve import respond
 
 OTHER_SCENARIOS = sorted((Path(__file__).parent / "scenarios").glob("*.toml"))

@@ -15,17 +15,17 @@ from pathlib import Path
 
 from pyasp.network import read_network
 from pyasp.report.text import table
-from pyasp.valves import search
-from pyasp.valves.board import Board, Candidate
-from pyasp.valves.graph import Places
+from pyasp.valves.methods import search
+from pyasp.valves.methods.board import Board, Candidate
+from pyasp.valves.methods.search.annealer import Aim, Annealer
+from pyasp.valves.methods.search.compiled import compiled_annealer
+from pyasp.valves.methods.search.greedy import merged_placements
+from pyasp.valves.methods.search.model import Model
+from pyasp.valves.methods.search.recut import Recutter
 from pyasp.valves.options import ValveOptions
-from pyasp.valves.posing import pose
-from pyasp.valves.problem import Problem
-from pyasp.valves.search.annealer import Aim, Annealer
-from pyasp.valves.search.compiled import compiled_annealer
-from pyasp.valves.search.greedy import merged_placements
-from pyasp.valves.search.model import Model
-from pyasp.valves.search.recut import Recutter
+from pyasp.valves.posing.pose import pose
+from pyasp.valves.problem.graph import Places
+from pyasp.valves.problem.statement import Problem
 
 PARTS = ["merging", "quick", "quick + recuts", "one anneal", "rounds", "rounds + recuts"]
 STAGES = 32

@@ -14,8 +14,8 @@ import numpy as np
 import wntr
 from wntr.network import LinkStatus, WaterNetworkModel, controls
 
-from pyasp.response.scenario import Event, Scenario
-from pyasp.response.simulator import Actions
+from pyasp.response.scenario.model import Event, Scenario
+from pyasp.response.simulation.simulator import Actions
 
 
 @dataclass(frozen=True)

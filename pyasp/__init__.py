@@ -14,18 +14,18 @@ if TYPE_CHECKING:
     from pyasp.bench.runner import CampaignProgress, read_results, run_campaign
     from pyasp.errors import AsphydroError, InfeasibleError, InputError, NoResultError
     from pyasp.network import Link, Network, Node, Valve, read_network
+    from pyasp.network.formats.jsonfile import write_network
     from pyasp.network.generate import generate
-    from pyasp.network.jsonfile import write_network
     from pyasp.response.drafting import draft_scenario
     from pyasp.response.options import DraftOptions, ResponseOptions
     from pyasp.response.result import Response, ResponseProgress, Visit
-    from pyasp.response.scenario import Device, Event, Scenario
-    from pyasp.response.scenario_file import read_scenario, scenario_text
+    from pyasp.response.scenario.model import Device, Event, Scenario
+    from pyasp.response.scenario.toml import read_scenario, scenario_text
     from pyasp.response.solve import respond, score_schedule
     from pyasp.valves.evaluation import evaluate
     from pyasp.valves.info import NetworkInfo, network_info
-    from pyasp.valves.instance import instance_facts
     from pyasp.valves.options import ValveOptions
+    from pyasp.valves.plain_facts import instance_facts
     from pyasp.valves.result import Evaluation, Front, Isolation, Placement, Progress, Sector
     from pyasp.valves.solve import place_valves, valve_front
 
@@ -36,16 +36,16 @@ _NAMES = {
     "errors": ["AsphydroError", "InfeasibleError", "InputError", "NoResultError"],
     "network": ["Link", "Network", "Node", "Valve", "read_network"],
     "network.generate": ["generate"],
-    "network.jsonfile": ["write_network"],
+    "network.formats.jsonfile": ["write_network"],
     "response.drafting": ["draft_scenario"],
     "response.options": ["DraftOptions", "ResponseOptions"],
     "response.result": ["Response", "ResponseProgress", "Visit"],
-    "response.scenario": ["Device", "Event", "Scenario"],
-    "response.scenario_file": ["read_scenario", "scenario_text"],
+    "response.scenario.model": ["Device", "Event", "Scenario"],
+    "response.scenario.toml": ["read_scenario", "scenario_text"],
     "response.solve": ["respond", "score_schedule"],
     "valves.evaluation": ["evaluate"],
     "valves.info": ["NetworkInfo", "network_info"],
-    "valves.instance": ["instance_facts"],
+    "valves.plain_facts": ["instance_facts"],
     "valves.options": ["ValveOptions"],
     "valves.result": ["Evaluation", "Front", "Isolation", "Placement", "Progress", "Sector"],
     "valves.solve": ["place_valves", "valve_front"],

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -10,3 +11,17 @@ def shared():
     if not folder.is_dir():
         pytest.skip("no folder of outside networks beside the checkout")
     return folder
+
+
+@pytest.fixture(scope="module")
+def save(tmp_path_factory):
+    """Write bytes, text or a JSON document, and give the path."""
+    folder = tmp_path_factory.mktemp("réseau d'eau")
+
+    def write(content, name="net"):
+        if not isinstance(content, str | bytes):
+            content = json.dumps(content)
+        (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return folder / name
+
+    return write

@@ -4,7 +4,7 @@ import random
 
 from pyasp.network.model import Valve
 from pyasp.valves.evaluation import assess
-from pyasp.valves.graph import Graph
+from pyasp.valves.problem.graph import Graph
 from pyasp.valves.result import Placement
 
 # The thesis's layer for the network `example`.

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from pyasp.errors import InputError
 from pyasp.files import ENCODINGS
-from pyasp.network.facttext import STRING, block_comment_end
-from pyasp.network.text import read_text
+from pyasp.network.formats.facttext import STRING, block_comment_end
+from pyasp.network.formats.text import read_text
 
 _TOKEN = re.compile(
     rf"(?P<block>%\*)|%.*|#script\b[\s\S]*?#end|#include\s*(?P<name>{STRING})\s*\.|{STRING}|(?P<stray>[^\x01-\x7f])"

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from pyasp.bench.rows import Kind, Row
-from pyasp.valves.board import TOLERANCE
+from pyasp.valves.methods.board import TOLERANCE
 
 
 def contradictions(rows: Sequence[Row], kind: Kind) -> Iterator[str]:

@@ -10,8 +10,8 @@ from typing import Any, get_type_hints
 from pyasp.bench.rows import Kind
 from pyasp.bench.settings import typed, typed_table, whole_numbers
 from pyasp.errors import InputError
+from pyasp.network.formats.text import check_keys, first_reading, parse_toml, shown
 from pyasp.network.generate import generate
-from pyasp.network.text import check_keys, first_reading, parse_toml, shown
 from pyasp.response.options import ResponseOptions
 from pyasp.valves.options import ValveOptions
 

@@ -15,8 +15,8 @@ from pyasp.bench.sources import Sources, digest, portable
 from pyasp.errors import InputError
 from pyasp.files import ENCODINGS
 from pyasp.network import Network, read_network
+from pyasp.network.formats.layers import read_layer
 from pyasp.network.generate import generate
-from pyasp.network.layers import read_layer
 from pyasp.response.options import ResponseOptions
 from pyasp.valves.options import ValveOptions
 
@@ -115,8 +115,9 @@ def _budget_groups(instance: Instance, network: Network) -> list[list[int] | Non
 
 
 def _valve_job(network: Network, network_hash: str, given: Settings, folder: Path) -> Job:
-    from pyasp.valves.posing import METHODS, check_options
-    from pyasp.valves.program import encoding_file
+    from pyasp.valves.logic.program import encoding_file
+    from pyasp.valves.portfolio.methods import METHODS
+    from pyasp.valves.posing.checks import check_encoding, check_options
 
     options = {key: value for key, value in given.items() if key != "rules"}
     for key in _LAYERS:
@@ -131,7 +132,8 @@ def _valve_job(network: Network, network_hash: str, given: Settings, folder: Pat
     used = sorted(shipped.rglob("*.lp"))
     if (name := str(full.encoding)) not in METHODS:
         own = name not in shipped_encodings("valves") and (folder / name).suffix
-        entry = encoding_file(folder / name if own else name)
+        check_encoding(named := folder / name if own else name)
+        entry = encoding_file(named)
         add_ons = [each for each in used if each.parent != shipped]
         # An add-on beside the encoding takes the place of the shipped one.
         beside = (entry.parent / each.relative_to(shipped) for each in add_ons)
@@ -146,7 +148,7 @@ def _valve_job(network: Network, network_hash: str, given: Settings, folder: Pat
 
 
 def _scenario(instance: Instance) -> tuple[Any, str]:
-    from pyasp.response.scenario_file import read_scenario
+    from pyasp.response.scenario.toml import read_scenario
 
     assert not isinstance(instance.source, Mapping)
     scenario = read_scenario(instance.source)
@@ -154,7 +156,7 @@ def _scenario(instance: Instance) -> tuple[Any, str]:
 
 
 def _response_job(scenario: Any, scenario_hash: str, given: Settings, folder: Path) -> Job:
-    from pyasp.response.planner import encoding_files
+    from pyasp.response.planning.planner import encoding_files
 
     options = {key: value for key, value in given.items() if key not in ("rules", "encodings")}
     ResponseOptions(**options)

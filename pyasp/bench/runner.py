@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pyasp.bench.campaign import Campaign, read_campaign
-from pyasp.bench.cluster import run_on_cluster
-from pyasp.bench.execution import execute
 from pyasp.bench.plan import Run, plan
 from pyasp.bench.rows import FAILURES, CampaignResult, Row
+from pyasp.bench.running.cluster import run_on_cluster
+from pyasp.bench.running.execution import execute
 from pyasp.bench.store import Store
 from pyasp.errors import InputError
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Union, get_args, get_origin
 
 from pyasp.errors import InputError, suggestion
-from pyasp.network.text import check_keys, number_or_range, shown
+from pyasp.network.formats.text import check_keys, number_or_range, shown
 
 MOST_RUNS = 1_000_000
 _WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}

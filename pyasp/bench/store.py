@@ -15,7 +15,7 @@ from pyasp.bench.campaign import Campaign
 from pyasp.bench.rows import CampaignResult, Row
 from pyasp.errors import InputError
 from pyasp.files import check_outputs, write_atomic
-from pyasp.network.text import read_json
+from pyasp.network.formats.text import read_json
 
 _PLAN_FORMAT = "asphydro-plan/1"
 _ROW_FORMAT = "asphydro-run/1"

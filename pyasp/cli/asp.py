@@ -25,7 +25,7 @@ def facts(
 ) -> None:
     """Print a network as ASP facts, for plain clingo."""
     from pyasp.network import read_network
-    from pyasp.valves.instance import instance_facts
+    from pyasp.valves.plain_facts import instance_facts
 
     model = read_network(network, tank_sources=tank_sources)
     console.warn(model.warnings)

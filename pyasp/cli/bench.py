@@ -55,7 +55,7 @@ def bench(
     from pyasp.bench.campaign import read_campaign
     from pyasp.bench.runner import read_results, run_campaign
     from pyasp.files import check_outputs
-    from pyasp.report.campaign import REPORTS
+    from pyasp.report.campaign.files import REPORTS
 
     keys = {"valves": valves, "seeds": seeds, "time_limit": time_limit, "memory_limit_mb": memory_limit}
     keys = {key: value for key, value in keys.items() if value is not None}
@@ -119,7 +119,7 @@ def _campaign_of_flags(
 
 def _report(result: "CampaignResult", folder: Path) -> None:
     from pyasp.files import write_atomic
-    from pyasp.report.campaign import REPORTS, terminal_text
+    from pyasp.report.campaign.files import REPORTS, terminal_text
 
     console.show(terminal_text(result))
     try:

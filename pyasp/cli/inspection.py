@@ -31,7 +31,8 @@ def evaluate(
 ) -> None:
     """Rank a valve layer's sectors by loss, or isolate a break."""
     from pyasp.network import read_network
-    from pyasp.report import valve_files, valve_text
+    from pyasp.report.valves import files as valve_files
+    from pyasp.report.valves import text as valve_text
     from pyasp.valves import evaluation
 
     model = read_network(network, tank_sources=tank_sources)
@@ -47,7 +48,7 @@ def info(
 ) -> None:
     """Show sizes, demand, floor, fewest valves and data problems."""
     from pyasp.network import read_network
-    from pyasp.report.valve_text import info_text
+    from pyasp.report.valves.text import info_text
     from pyasp.valves.info import network_info
 
     found = network_info(read_network(network, tank_sources=tank_sources))

@@ -56,9 +56,9 @@ def scenario(
     ] = None,
 ) -> None:
     """Draft a contamination scenario, and choose its devices by simulation."""
-    from pyasp.network.locate import locate
+    from pyasp.network.formats.locate import locate
     from pyasp.response.drafting import draft_scenario
-    from pyasp.response.scenario_file import scenario_text
+    from pyasp.response.scenario.toml import scenario_text
 
     files = [output] if output else []
     outputs.check(files, [".toml"], [locate(network)])
@@ -164,9 +164,10 @@ def respond(
         min_distance=min_distance,
         max_excess=max_excess,
     )
-    from pyasp.report.response import EXTENSIONS, render, summary
+    from pyasp.report.response.files import EXTENSIONS, render
+    from pyasp.report.response.text import summary
     from pyasp.response import solve
-    from pyasp.response.scenario_file import read_scenario
+    from pyasp.response.scenario.toml import read_scenario
 
     case = read_scenario(scenario)
     outputs.check(output or [], EXTENSIONS, [*case.inputs, schedule, *options.encodings, *options.rules])

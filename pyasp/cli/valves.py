@@ -94,8 +94,9 @@ def valves(
         raise InputError(f"--time-limit: must be above 0 seconds, not {time_limit:g}")
 
     from pyasp.network import read_network
-    from pyasp.network.text import number_or_range
-    from pyasp.report import valve_files, valve_text
+    from pyasp.network.formats.text import number_or_range
+    from pyasp.report.valves import files as valve_files
+    from pyasp.report.valves import text as valve_text
     from pyasp.valves.result import Front
     from pyasp.valves.solve import DEFAULT_SECONDS, place_valves, valve_front
 

@@ -6,11 +6,11 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from pyasp import limits
 from pyasp.errors import InputError
-from pyasp.network import limits
+from pyasp.network.formats.text import shown
 from pyasp.network.model import Id, Link, Network, Node, Point
-from pyasp.network.supply import keep_supplied
-from pyasp.network.text import shown
+from pyasp.network.unsupplied import keep_supplied
 
 # clingo ends a string at NUL, and no file can hold half of a surrogate pair.
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")

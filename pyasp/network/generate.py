@@ -9,7 +9,7 @@ import random
 from collections import Counter
 from typing import Literal
 
-from pyasp.network import limits
+from pyasp import limits
 from pyasp.network.checks import checked
 from pyasp.network.model import Link, Network, Node, Point
 

@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
+from pyasp.network.formats.jsonfile import write_network
 from pyasp.network.generate import generate
-from pyasp.network.jsonfile import write_network
 from pyasp.network.model import Link, Network, Node
 
 

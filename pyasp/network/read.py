@@ -4,13 +4,15 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+from pyasp.errors import InputError
+from pyasp.hydraulics.inp import Inp
 from pyasp.network.checks import checked
-from pyasp.network.decoding import decode
-from pyasp.network.inp import Inp, inp_of_model, inp_of_wntr_json
-from pyasp.network.jsonfile import network_of_json
-from pyasp.network.locate import format_of, is_wntr_json, locate
+from pyasp.network.formats.decoding import decode
+from pyasp.network.formats.jsonfile import network_of_json
+from pyasp.network.formats.locate import format_of, is_wntr_json, locate
+from pyasp.network.formats.text import parse_json
+from pyasp.network.formats.wntr import inp_of_model, inp_of_wntr_json
 from pyasp.network.model import Network, NetworkSource
-from pyasp.network.text import parse_json
 
 
 def read_network(source: NetworkSource, *, tank_sources: bool = True) -> Network:
@@ -18,15 +20,24 @@ def read_network(source: NetworkSource, *, tank_sources: bool = True) -> Network
 
     With `tank_sources=False` the tanks of an EPANET model supply nobody. Bad input raises `InputError`.
     """
-    loaded = load(source)
+    loaded = _load(source)
     if isinstance(loaded, Network):
         return checked(loaded)
-    from pyasp.network.hydraulic import network_of_inp
+    from pyasp.network.formats.epanet import network_of_inp
 
     return network_of_inp(loaded, tank_sources=tank_sources)
 
 
-def load(source: NetworkSource) -> Network | Inp:
+def read_inp(source: NetworkSource) -> Inp:
+    """The EPANET text of a path, a name or a wntr model. It can be pickled, edited and opened many times."""
+    loaded = _load(source)
+    if not isinstance(loaded, Inp):
+        where = loaded.path or loaded.name
+        raise InputError(f"{where}: this network has no hydraulics; give an EPANET .inp file or a wntr model")
+    return loaded
+
+
+def _load(source: NetworkSource) -> Network | Inp:
     """What a source holds, not checked yet: a bare network, or a hydraulic model as EPANET's text."""
     if isinstance(source, Network):
         return source
@@ -45,7 +56,7 @@ def _load_file(path: Path) -> Network | Inp:
             document = parse_json(decoded.text, path)
             loaded = (inp_of_wntr_json if is_wntr_json(document) else network_of_json)(document, path)
         case "facts":
-            from pyasp.network.facts import network_of_facts
+            from pyasp.network.formats.facts import network_of_facts
 
             loaded = network_of_facts(decoded.text, path)
     if decoded.guessed and not _ids_are_ascii(loaded):

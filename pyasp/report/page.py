@@ -7,10 +7,11 @@ import jinja2
 from pyasp.report.text import counted, figure, listing, percent
 
 
-def render_page(template: str, **context: object) -> str:
-    """Fill a template that extends `base.html`. Every value is escaped; scripts get theirs by `|tojson`."""
+def render_page(kind: str, **context: object) -> str:
+    """Fill the page of `valves`, `response` or `campaign`. Values are escaped; scripts get theirs by `|tojson`."""
+    here = Path(__file__).parent
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        loader=jinja2.FileSystemLoader([here / kind / "templates", here / "templates"]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -18,4 +19,4 @@ def render_page(template: str, **context: object) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters.update(counted=counted, figure=figure, listing=listing, percent=percent)
-    return environment.get_template(template).render(context)
+    return environment.get_template(f"{kind}.html").render(context)

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
-from pyasp.network.sheet import guard
+from pyasp.network.formats.sheet import guard
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -6,20 +6,26 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from epanet_plus import EpanetConstants as EN
 
+from pyasp import limits
 from pyasp.errors import InputError
-from pyasp.network import limits
-from pyasp.network.epanet import Project, open_project, read_inp
+from pyasp.hydraulics.project import Project, open_project
+from pyasp.network.formats.text import listed
 from pyasp.network.model import NetworkSource
-from pyasp.network.text import listed
-from pyasp.response.checks import check_known, check_nodes, check_number, check_scenario, check_settings
-from pyasp.response.lab import Job, Lab, ParallelLab, Tools, operate
+from pyasp.network.read import read_inp
 from pyasp.response.options import DraftOptions, ResponseOptions
-from pyasp.response.plume import Plume, trace
-from pyasp.response.roads import Roads, driving_minutes, trip
-from pyasp.response.scenario import Device, Event, Scenario
-from pyasp.response.simulator import Actions, Outcome, Simulator
+from pyasp.response.planning.roads import Roads, driving_minutes, trip
+from pyasp.response.scenario.checks import (
+    check_known,
+    check_nodes,
+    check_number,
+    check_scenario,
+    check_settings,
+)
+from pyasp.response.scenario.model import Device, Event, Scenario
+from pyasp.response.search.lab import Job, Lab, ParallelLab, Tools, operate
+from pyasp.response.simulation.plume import Plume, trace
+from pyasp.response.simulation.simulator import Actions, Outcome, Simulator
 
 _DEFAULTS = DraftOptions()
 _USUAL_DEVICES = 12
@@ -135,16 +141,15 @@ class _Site:
 
 def _sites(scenario: Scenario, project: Project, roads: Roads, flow_l_s: float) -> dict[str, _Site]:
     """Every junction, and every plain pipe that no control works, that a team can reach in time."""
-    api = project.api
     devices = [
         Device(f"H-{name}", hydrant=name, flow_l_s=flow_l_s)
-        for name, index in project.node_index.items()
-        if api.getnodetype(index) == EN.EN_JUNCTION
+        for name in project.node_ids
+        if project.node_kind(name) == "junction"
     ]
     devices += [
         Device(f"V-{name}", close=name)
-        for name, index in project.link_index.items()
-        if api.getlinktype(index) == EN.EN_PIPE and not api.getlinkvalue(index, EN.EN_LINK_INCONTROL)
+        for name in project.link_ids
+        if project.link_kind(name) == "pipe" and not project.is_controlled(name)
     ]
     driving = driving_minutes(roads.metres_from(roads.node_index[str(scenario.depot)]), scenario)
     spare = scenario.horizon_min - scenario.alarm_min - scenario.operate_min

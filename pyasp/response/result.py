@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from pyasp.response.scenario import Device, Scenario
-from pyasp.response.simulator import Outcome
+from pyasp.response.scenario.model import Device, Scenario
+from pyasp.response.simulation.simulator import Outcome
 
 FORMAT = "asphydro-response/1"
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from pyasp.errors import InputError, suggestion
-from pyasp.network.sheet import IdMatcher, csv_rows
-from pyasp.network.text import check_keys, parse_json, read_text, shown
+from pyasp.network.formats.sheet import IdMatcher, csv_rows
+from pyasp.network.formats.text import check_keys, parse_json, read_text, shown
+from pyasp.response.planning.schedule import Crews, Schedule
 from pyasp.response.result import FORMAT
-from pyasp.response.schedule import Crews, Schedule
 
 ScheduleSource = str | os.PathLike[str] | Mapping[str, Any]
 

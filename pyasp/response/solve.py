@@ -6,21 +6,21 @@ from dataclasses import replace
 from functools import partial
 
 from pyasp.errors import InputError, NoResultError
-from pyasp.response import baselines, genetic, relinking
-from pyasp.response.auto import auto
-from pyasp.response.chromosomes import TwoChromosome, TwoPart
-from pyasp.response.lab import ParallelLab, Tools
-from pyasp.response.model import start_clock
+from pyasp.response.methods import baselines, genetic, relinking
+from pyasp.response.methods.auto import auto
 from pyasp.response.options import ResponseOptions
-from pyasp.response.planner import Planner
+from pyasp.response.planning.planner import Planner
+from pyasp.response.planning.roads import crews_of
+from pyasp.response.planning.schedule import Crews, Schedule
 from pyasp.response.result import Response, ResponseProgress, Visit
-from pyasp.response.roads import crews_of
-from pyasp.response.scenario import Scenario
-from pyasp.response.scenario_file import ScenarioSource, read_scenario
-from pyasp.response.schedule import Crews, Schedule
+from pyasp.response.scenario.model import Scenario
+from pyasp.response.scenario.toml import ScenarioSource, read_scenario
 from pyasp.response.schedule_file import ScheduleSource, read_given
-from pyasp.response.search import Search, Trial
-from pyasp.response.simulator import Simulator
+from pyasp.response.search.chromosomes import TwoChromosome, TwoPart
+from pyasp.response.search.lab import ParallelLab, Tools
+from pyasp.response.search.state import Search, Trial
+from pyasp.response.simulation.setup import start_clock
+from pyasp.response.simulation.simulator import Simulator
 
 METHODS: dict[str, Callable[[Search], object]] = {
     "auto": auto,

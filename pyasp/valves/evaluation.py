@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from pyasp.errors import InputError, suggestion
 from pyasp.network import NetworkSource, read_network
-from pyasp.network.layers import LayerSource, read_layer
+from pyasp.network.formats.layers import LayerSource, read_layer
 from pyasp.network.model import Id, Network, Valve
-from pyasp.valves.graph import Graph, Places
-from pyasp.valves.result import Evaluation, Isolation, Sector
-from pyasp.valves.scoring import (
+from pyasp.valves.problem.graph import Graph, Places
+from pyasp.valves.problem.scoring import (
     Score,
     dry_elements,
     element_losses,
@@ -18,6 +17,7 @@ from pyasp.valves.scoring import (
     score,
     split_losses,
 )
+from pyasp.valves.result import Evaluation, Isolation, Sector
 
 
 def floor_of(graph: Graph) -> tuple[float, tuple[Id, ...]]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pyasp.network import NetworkSource, read_network
 from pyasp.network.model import Id
 from pyasp.valves.evaluation import floor_of
-from pyasp.valves.graph import Graph
+from pyasp.valves.problem.graph import Graph
+from pyasp.valves.problem.scoring import label_sectors
 from pyasp.valves.result import Json
-from pyasp.valves.scoring import label_sectors
 
 
 @dataclass(frozen=True, kw_only=True)

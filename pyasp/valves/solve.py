@@ -5,27 +5,21 @@ import math
 import time
 from collections.abc import Callable, Iterable
 
-from pyasp.asp.encodings import shipped_encodings
 from pyasp.errors import InfeasibleError, InputError, NoResultError
 from pyasp.network import NetworkSource, read_network
 from pyasp.network.model import Network
-from pyasp.valves.board import TOLERANCE, Board
-from pyasp.valves.bounds import quick_bounds
 from pyasp.valves.evaluation import assess
-from pyasp.valves.exchange import Lane, run_lanes
+from pyasp.valves.methods.board import TOLERANCE, Board
+from pyasp.valves.methods.bounds import quick_bounds
 from pyasp.valves.options import ValveOptions
-from pyasp.valves.posing import METHODS, check_options, feasible_budgets, front_budgets, pose
-from pyasp.valves.problem import Problem
+from pyasp.valves.portfolio.methods import fill_board
+from pyasp.valves.posing.budgets import feasible_budgets, front_budgets
+from pyasp.valves.posing.checks import check_encoding, check_options
+from pyasp.valves.posing.pose import pose
 from pyasp.valves.result import Front, Placement, Progress
-from pyasp.valves.scaling import scale
-from pyasp.workers import usable_cores
 
 DEFAULT_SECONDS = 60.0
 _DEFAULTS = ValveOptions()
-# By links: a proof ends the run; a proof is worth a core; the catalogue's bound is worth some time.
-_SMALL, _PROVABLE, _BOUNDABLE = 60, 200, 500
-_LINKS_A_VALVE = 6
-_MOMENT_LINKS = 2_000
 # What scoring and printing a result take for each link, kept back from the time limit.
 _CLOSING_SECONDS = 2e-5
 
@@ -68,10 +62,11 @@ def _front(
     started: float,
 ) -> Front:
     check_options(options)
-    if options.encoding not in METHODS or options.clingo_options:
-        from pyasp.valves.program import check_solver_options
+    check_encoding(options.encoding)
+    if options.clingo_options:
+        from pyasp.valves.logic.program import check_clingo_options
 
-        check_solver_options(options)
+        check_clingo_options(options)
     limit = options.time_limit or (math.inf if options.work_limit else DEFAULT_SECONDS)
     problem, warnings = pose(network, options, limit - (time.monotonic() - started))
     budgets, dropped = feasible_budgets(problem, front_budgets(problem) if asked is None else asked)
@@ -96,84 +91,8 @@ def _front(
                 )
             )
 
-    try:
-        demands = scale(problem.graph.demand) if problem.objective == "worst" else None
-        for budget, bound in quick_bounds(problem, budgets).items():
-            board.prove(budget, demands.raised(bound) if demands else bound)
-        run_lanes(board, _lanes(problem, budgets, options), options, tick)
-    except KeyboardInterrupt:
-        board.note("interrupted: this is the best result so far")
-    _fall_back(board, options)
+    fill_board(board, options, tick)
     return _results(board, options, [*warnings, *dropped], time.monotonic() - started)
-
-
-def _lanes(problem: Problem, budgets: list[int], options: ValveOptions) -> list[Lane]:
-    if options.encoding == "milp":
-        return [Lane("milp")]
-    if options.encoding == "catalogue":
-        return [Lane("auto", "prove")]
-    if options.encoding != "auto":
-        return [Lane("encoded")]
-    # A work limit must give the same result on any machine.
-    count = options.threads or (2 if options.work_limit else min(usable_cores(), 4))
-    links = problem.graph.links
-    if links <= _SMALL:
-        if count == 1:
-            return [Lane("auto", "alone")]
-        return [Lane("auto", "prove", decisive=True), Lane("auto", "assist", decisive=True)]
-    if links <= _PROVABLE and count > 1:
-        return [
-            Lane("auto", "prove"),
-            *(Lane("search", "run", (lane, count - 1)) for lane in range(count - 1)),
-        ]
-    lanes = [Lane("search", "run", (lane, count)) for lane in range(count)]
-    if _is_boundable(problem, budgets):
-        lanes[-1] = Lane("auto", "bound_then_search", (count - 1, count))
-    return lanes
-
-
-def _is_boundable(problem: Problem, budgets: list[int]) -> bool:
-    """Whether the catalogue's LP may converge: it slows with the size of the network and of its sectors."""
-    links = problem.graph.links
-    if problem.objective == "expected":
-        return links <= _PROVABLE
-    small_sectors = links <= _LINKS_A_VALVE * budgets[-1]
-    return bool(problem.existing) or links <= _BOUNDABLE or (small_sectors and links <= 3 * _BOUNDABLE)
-
-
-def _fall_back(board: Board, options: ValveOptions) -> None:
-    """Where the method had no placement in time, use local search's, or else the fewest valves.
-
-    Not for a user's own encoding: it may hold restrictions that nothing else knows of.
-    """
-    untried = [
-        budget
-        for budget in board.budgets
-        if board.fallbacks and "solving_seconds" not in board.counts[budget]
-    ]
-    missing = [budget for budget in board.open_budgets() if board.best(budget) is None or budget in untried]
-    if (
-        not missing
-        or not options.warm_start
-        or options.encoding not in (*METHODS, *shipped_encodings("valves"))
-    ):
-        return
-    problem, spare = board.problem, list(board.fallbacks)
-    if not spare and not problem.rules:
-        from pyasp.valves.search import quick_placement
-
-        # The time is up, so only a search that takes a moment is still allowed.
-        quick = problem.graph.links <= _MOMENT_LINKS
-        places = quick_placement(problem, missing[0], options.seed) if quick else None
-        spare += filter(None, [board.judge(places or problem.fixed)])
-    for candidate in spare:
-        if any(candidate.cost <= budget and candidate.beats(board.best(budget)) for budget in missing):
-            board.record(candidate)
-            source = "has only the valves that every placement needs"
-            if board.fallbacks or candidate.places != problem.fixed:
-                source = "is from a short local search"
-            which = "; the one shown" if len(board.budgets) == 1 else " for some budgets; the one shown there"
-            board.note(f"{options.encoding} gave no placement{which} {source}")
 
 
 def _results(board: Board, options: ValveOptions, warnings: list[str], seconds: float) -> Front:

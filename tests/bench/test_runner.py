@@ -9,15 +9,15 @@ import sys
 import psutil
 import pytest
 
-from pyasp.bench import execution
 from pyasp.bench.runner import read_results, run_campaign
-from pyasp.bench.solving import placement_fault
+from pyasp.bench.running import execution
+from pyasp.bench.running.solving import placement_fault
 from pyasp.errors import InputError
 from pyasp.files import INSTANCES
 from pyasp.network import read_network
 from pyasp.valves.evaluation import assess
 from pyasp.valves.options import ValveOptions
-from pyasp.valves.posing import pose
+from pyasp.valves.posing.pose import pose
 from pyasp.valves.result import Placement
 from tests.bench.helpers import ENDLESS, ended, wait_for
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pyasp.network import Link, Network, Node, limits, read_network
+from pyasp import limits
+from pyasp.network import Link, Network, Node, read_network
 from tests.network.samples import INP, document, refusal
 
 
@@ -121,7 +122,7 @@ def test_a_network_built_by_hand_is_checked_too():
     [
         (
             "[pipes] ;x\n a 1 2\n;b\n\n[Pumps]\nb 2 3\nc 3 4\n[END]\n[PIPES]\nd 4 5",
-            "pyasp.network.inp.Inp.lines",
+            "pyasp.hydraulics.inp.Inp.lines",
         ),
         ("pipe(1,2). pipe(2, 1). e( 2,3,7 ). e(3,4,7).", "clingo.Control.ground"),
     ],

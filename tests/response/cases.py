@@ -4,10 +4,10 @@ import itertools
 import math
 from types import SimpleNamespace
 
-from pyasp.response.lab import simulate
-from pyasp.response.planner import Planner
-from pyasp.response.schedule import Crews
-from pyasp.response.simulator import Outcome
+from pyasp.response.planning.planner import Planner
+from pyasp.response.planning.schedule import Crews
+from pyasp.response.search.lab import simulate
+from pyasp.response.simulation.simulator import Outcome
 
 #  R - a - b - c - g      The tank T hangs on f. The pipe ef has a check valve.
 #      |   |   |

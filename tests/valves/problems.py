@@ -2,8 +2,8 @@
 
 import random
 
-from pyasp.valves.graph import Graph
-from pyasp.valves.problem import Problem
+from pyasp.valves.problem.graph import Graph
+from pyasp.valves.problem.statement import Problem
 from tests import oracle
 
 

@@ -7,10 +7,10 @@ import pytest
 
 from pyasp.errors import InputError
 from pyasp.network import Link, Network, Node, Valve, read_network
-from pyasp.report.valve_files import render
+from pyasp.report.valves.files import render
 from pyasp.valves.evaluation import evaluate
-from pyasp.valves.graph import Graph
 from pyasp.valves.info import network_info
+from pyasp.valves.problem.graph import Graph
 from tests import oracle
 from tests.samples import EXAMPLE_LAYER, random_layer
 

@@ -20,13 +20,13 @@ from pyasp import (
     valve_front,
 )
 from pyasp.files import ENCODINGS
-from pyasp.valves.board import Board, Fallback
-from pyasp.valves.encoded import searched
-from pyasp.valves.posing import front_budgets, pose
-from pyasp.valves.program import Program
-from pyasp.valves.scoring import label_sectors
-from pyasp.valves.sector_count import SectorCounter
-from pyasp.valves.solve import _fall_back
+from pyasp.valves.logic.program import Program
+from pyasp.valves.methods.board import Board, Fallback, Tried
+from pyasp.valves.methods.encoded.sector_count import SectorCounter
+from pyasp.valves.portfolio.proposals import fall_back, searched
+from pyasp.valves.posing.budgets import front_budgets
+from pyasp.valves.posing.pose import pose
+from pyasp.valves.problem.scoring import label_sectors
 from tests import oracle
 
 ENDLESS = (ENCODINGS / "valves" / "reach.lp").read_text(
@@ -158,8 +158,8 @@ def test_a_budget_that_the_encoding_never_reached_gets_its_own_fallback():
     options = ValveOptions(encoding="sectors")
     board = Board(pose(read_network("example"), options)[0], [2, 7])
     board.offer(board.problem.fixed)
-    board.count(2, solving_seconds=1)
+    board.post(Tried(2))
     board.post(Fallback(hint := searched(board, 7, 0)))
-    _fall_back(board, options)
+    fall_back(board, options)
     assert (board.best(2).cost, board.best(7)) == (2, hint)
     assert "short local search" in board.notes[0].text

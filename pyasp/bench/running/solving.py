@@ -1,0 +1,121 @@
+"""What a run's own process does: solve, then score the answer again without trusting the method."""
+
+import math
+import time
+from pathlib import Path
+from typing import Any
+
+from pyasp.bench.plan import Run
+from pyasp.bench.sources import below
+from pyasp.errors import InfeasibleError, InputError, NoResultError
+from pyasp.valves.methods.board import TOLERANCE
+from pyasp.valves.problem.statement import Problem
+from pyasp.valves.result import Placement, Progress, valves_json
+from pyasp.workers import Channel
+
+Outcome = dict[str, Any]
+
+
+def solve(channel: Channel, run: Run, root: Path) -> Outcome:
+    """The fields of the row that the run decides. Its files are unpacked below `root`."""
+    options = {**run.job.options, "seed": run.row.seed}
+    for key, named in run.job.files.items():
+        options[key] = below(root, named) if isinstance(named, str) else [below(root, each) for each in named]
+    started = time.monotonic()
+    try:
+        return (_place if run.job.kind == "valves" else _respond)(run, options)
+    except InfeasibleError as error:
+        status, message = "infeasible", str(error)
+    except NoResultError as error:
+        status, message = "timeout", str(error)
+    except InputError as error:
+        status, message = "refused", str(error)
+    return {"status": status, "message": message, "seconds": time.monotonic() - started}
+
+
+def _outcome(results: list[dict[str, Any]], faults: list[str], seconds: float) -> Outcome:
+    status = "wrong" if faults else "done"
+    return {"status": status, "message": "; ".join(faults), "seconds": seconds, "results": results}
+
+
+def _place(run: Run, settings: dict[str, Any]) -> Outcome:
+    from pyasp.valves.options import ValveOptions
+    from pyasp.valves.posing.budgets import front_budgets
+    from pyasp.valves.posing.pose import pose
+    from pyasp.valves.solve import valve_front
+
+    network, options = run.job.subject, ValveOptions(**settings)
+    reached: dict[int, float] = {}
+
+    def progress(state: Progress) -> None:
+        reached.setdefault(state.budget, state.seconds)
+
+    started = time.monotonic()
+    placements = valve_front(network, run.row.budgets, options, progress).placements
+    seconds = time.monotonic() - started
+    problem, _ = pose(network, options)
+    results = [
+        {
+            "budget": each.budget,
+            "status": each.status,
+            "value": each.value,
+            "lower_bound": each.lower_bound,
+            "gap": each.gap,
+            "worst": each.worst,
+            "expected": each.expected,
+            # Along a front: when this budget and all smaller ones were settled.
+            "seconds": min((at for budget, at in reached.items() if budget > each.budget), default=seconds),
+            "statistics": dict(each.statistics),
+            "warnings": list(each.warnings),
+            "valves": valves_json(valve for valve in each.valves if not valve.existing),
+        }
+        for each in placements
+    ]
+    faults = [fault for each in placements if (fault := placement_fault(problem, each))]
+    asked = [
+        budget for budget in run.row.budgets or front_budgets(problem) if budget >= len(problem.required)
+    ]
+    if len(results) < len(asked) and not faults:
+        return {**_outcome(results, faults, seconds), "message": "some budgets have no placement"}
+    return _outcome(results, faults, seconds)
+
+
+def placement_fault(problem: Problem, placement: Placement) -> str | None:
+    """What is wrong with a placement's claims, judged from its list of valves alone."""
+    from pyasp.valves.methods.board import Board
+
+    places = problem.graph.places(placement.valves)
+    scored = Board(problem, []).judge(places)
+    if scored is None or len(places) != len(placement.valves):
+        return f"the placement for {placement.budget} valves breaks a rule"
+    if problem.cost(places) > placement.budget:
+        return f"{problem.cost(places)} valves are placed on a budget of {placement.budget}"
+    if not math.isclose(scored.value, placement.value, rel_tol=TOLERANCE):
+        return f"the placement for {placement.budget} valves scores {scored.value}, not {placement.value}"
+    if placement.lower_bound > scored.value * (1 + TOLERANCE):
+        return f"the lower bound {placement.lower_bound} is above the value {scored.value}"
+    return None
+
+
+def _respond(run: Run, settings: dict[str, Any]) -> Outcome:
+    from pyasp.response.options import ResponseOptions
+    from pyasp.response.solve import respond, score_schedule
+
+    scenario, options = run.job.subject, ResponseOptions(**settings)
+    started = time.monotonic()
+    response = respond(scenario, options)
+    seconds = time.monotonic() - started
+    result = response.to_json()
+    faults = []
+    try:
+        again = score_schedule(scenario, result, options)
+        volume = again.to_json()["volume_l"]
+        if not options.encodings:  # edited routes may allow what the scenario does not
+            faults += [warning for warning in again.warnings if warning not in response.warnings]
+        if not math.isclose(volume, result["volume_l"], rel_tol=1e-6):
+            faults.append(f"the schedule scores {volume} L, not {result['volume_l']} L")
+    except (InputError, NoResultError) as error:
+        faults.append(str(error))
+    if result["simulations"] > options.budget:
+        faults.append(f"{result['simulations']} simulations were spent on a budget of {options.budget}")
+    return _outcome([result], faults, seconds)

@@ -1,0 +1,1 @@
+"""The one way to EPANET: open a model, edit it, read it and run it."""

@@ -1,0 +1,1 @@
+"""Decoding, and one reader for each format of network, layer and table."""

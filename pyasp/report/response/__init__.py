@@ -1,0 +1,1 @@
+"""A response as text, files and a page."""

@@ -1,0 +1,48 @@
+"""A response as the files that `--output` writes."""
+
+from pyasp.report.sheets import csv_text
+from pyasp.report.text import json_text
+from pyasp.response.result import Response
+from pyasp.response.simulation.export import schedule_inp
+
+EXTENSIONS = (".json", ".csv", ".inp", ".html")
+
+
+def crew_sheet(response: Response) -> str:
+    header = [
+        "team",
+        "stop",
+        "clock",
+        "minute",
+        "device",
+        "action",
+        "place",
+        "flow_l_s",
+        "travel_min",
+        "pause_min",
+    ]
+    rows = []
+    for team, visits in enumerate(response.teams, start=1):
+        for stop, visit in enumerate(visits, start=1):
+            device = visit.device
+            task = (
+                ("shut", device.close, "")
+                if device.hydrant is None
+                else ("open hydrant", device.hydrant, device.flow_l_s)
+            )
+            when = (response.clock(visit.minute), visit.minute)
+            rows.append([team, stop, *when, device.id, *task, visit.travel_min, visit.pause_min])
+    return csv_text(header, rows)
+
+
+def render(response: Response, extension: str) -> str | bytes:
+    if extension == ".csv":
+        return crew_sheet(response)
+    if extension == ".inp":
+        inp = schedule_inp(response.scenario, response.actions)
+        return inp.text.encode("utf-8" if inp.codec.lower().startswith("utf") else inp.codec, "replace")
+    if extension == ".html":
+        from pyasp.report.response.page import response_page
+
+        return response_page(response)
+    return json_text(response.to_json()) + "\n"

@@ -1,0 +1,1 @@
+"""Valve results as text, files, pictures and a page."""

@@ -1,0 +1,54 @@
+"""A valve result as the content of a file, by extension. Each format imports only what it needs."""
+
+from pyasp.network.model import Network
+from pyasp.report.sheets import csv_text
+from pyasp.report.text import json_text
+from pyasp.valves.result import Evaluation, Front
+
+# Seconds to keep back from a time limit for writing each format: to start, and per link.
+_WRITING = {
+    ".json": (0.0, 2.5e-5),
+    ".csv": (0.0, 0.0),
+    ".geojson": (0.05, 6e-5),
+    ".png": (1.2, 8e-5),
+    ".svg": (1.0, 8e-5),
+    ".html": (0.15, 5e-5),
+}
+_LAYOUT = (0.4, 3e-5)
+EXTENSIONS = tuple(_WRITING)
+
+
+def seconds_to_write(extension: str, network: Network) -> float:
+    costs = [_WRITING[extension]]
+    if extension not in (".json", ".csv") and any(node.position is None for node in network.nodes):
+        costs.append(_LAYOUT)
+    return sum(start + per_link * len(network.links) for start, per_link in costs)
+
+
+def _layer_csv(result: Evaluation) -> str:
+    if any(valve.existing for valve in result.valves):
+        return csv_text(("link", "node", "existing"), [(v.link, v.node, v.existing) for v in result.valves])
+    return csv_text(("link", "node"), [(valve.link, valve.node) for valve in result.valves])
+
+
+def _front_csv(front: Front) -> str:
+    columns = ("budget", "worst", "expected", "objective", "lower_bound", "gap", "status")
+    return csv_text(columns, [[getattr(each, column) for column in columns] for each in front.placements])
+
+
+def render(result: Evaluation | Front, extension: str) -> str | bytes:
+    if extension == ".json":
+        return json_text(result.to_json()) + "\n"
+    if extension == ".csv":
+        return _front_csv(result) if isinstance(result, Front) else _layer_csv(result)
+    if extension == ".geojson":
+        from pyasp.report.valves.geojson import geojson
+
+        return json_text(geojson(result)) + "\n"
+    if extension == ".html":
+        from pyasp.report.valves.page import valve_page
+
+        return valve_page(result)
+    from pyasp.report.valves.pictures import picture
+
+    return picture(result, extension)

@@ -1,0 +1,79 @@
+"""What every map of a valve layer shows: the sector of each node and link, and its colour."""
+
+from collections.abc import Iterable
+
+from pyasp.network.model import Id, Point, Valve
+from pyasp.report.layout import Layout, Line, line_until
+from pyasp.valves.problem.graph import Graph
+from pyasp.valves.result import Evaluation, Isolation
+
+# No red and no black: those mark breaks and valves.
+PALETTE = (
+    "#2f7ed8",
+    "#f28e2b",
+    "#2ca05a",
+    "#9467bd",
+    "#17b0c4",
+    "#e377c2",
+    "#b5a811",
+    "#96603f",
+    "#31479e",
+    "#86c440",
+)
+INKS = {
+    "valve": "#17212b",
+    "sector": "#d7191c",
+    "unintended": "#f5a000",
+    "quiet": "#c3ccd5",
+    "source": "#0b63b6",
+}
+NO_SECTOR = -1
+
+
+def _elements(graph: Graph, nodes: Iterable[Id], links: Iterable[Id]) -> list[int]:
+    node_index, link_index = graph.network.node_index, graph.network.link_index
+    return [node_index[str(node)] for node in nodes] + [graph.nodes + link_index[str(link)] for link in links]
+
+
+def dryness(graph: Graph, isolation: Isolation) -> dict[int, str]:
+    """For each element that a break leaves dry, `sector` or `unintended`."""
+    inside = _elements(graph, isolation.sector.nodes, isolation.sector.links)
+    behind = _elements(graph, isolation.unintended_nodes, isolation.unintended_links)
+    return dict.fromkeys(inside, "sector") | dict.fromkeys(behind, "unintended")
+
+
+def sector_ranks(graph: Graph, result: Evaluation) -> list[int]:
+    """By element, the position of its sector in `result.sectors`; `NO_SECTOR` for a node valved all round."""
+    ranks = [NO_SECTOR] * graph.elements
+    for rank, sector in enumerate(result.sectors):
+        for element in _elements(graph, sector.nodes, sector.links):
+            ranks[element] = rank
+    return ranks
+
+
+def sector_colours(graph: Graph, result: Evaluation) -> list[int]:
+    """By sector, a position in `PALETTE`. Sectors that meet at a node differ, as far as the colours go."""
+    ranks = sector_ranks(graph, result)
+    at_node: list[set[int]] = [set() for _ in range(graph.nodes)]
+    ends: list[list[int]] = [[] for _ in result.sectors]
+    for place, node in enumerate(graph.node_at):
+        ends[ranks[graph.link_at(place)]].append(node)
+    colours = []
+    for rank, nodes in enumerate(ends):
+        taken = {colour for node in nodes for colour in at_node[node]}
+        wishes = [(rank + turn) % len(PALETTE) for turn in range(len(PALETTE))]
+        colours.append(next((colour for colour in wishes if colour not in taken), wishes[0]))
+        for node in nodes:
+            at_node[node].add(colours[-1])
+    return colours
+
+
+def valve_stub(layout: Layout, place: int) -> Line:
+    """The line from a node to its valve, which is drawn a fifth of the way along the link."""
+    line = layout.lines[place // 2]
+    return line_until(line[::-1] if place % 2 else line, 0.2)
+
+
+def valve_point(graph: Graph, layout: Layout, valve: Valve) -> Point:
+    (place,) = graph.places([valve])
+    return valve_stub(layout, place)[-1]

@@ -1,0 +1,1 @@
+"""Feasible crew schedules: travel times, and clingo's routes."""

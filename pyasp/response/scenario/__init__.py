@@ -1,0 +1,1 @@
+"""A scenario: its model, its file and its checks."""

@@ -1,0 +1,152 @@
+"""Everything that can be wrong with a scenario, found before any search."""
+
+from collections.abc import Collection
+
+from pyasp import limits
+from pyasp.errors import InputError, suggestion
+from pyasp.hydraulics.project import Project, open_project
+from pyasp.network.formats.text import shown
+from pyasp.response.scenario.model import Device, Scenario
+
+MAX_TRIP_MIN = 24 * 60
+MAX_EVENTS = 1000
+_MAX_MIN = limits.MAX_HORIZON_HOURS * 60
+
+# Key: (whole numbers only, least, most)
+_RANGES = {
+    "horizon_min": (True, 1, _MAX_MIN),
+    "step_min": (True, 1, _MAX_MIN),
+    "alarm_min": (True, 0, _MAX_MIN),
+    "threshold_mg_l": (False, 1e-12, 1e9),
+    "required_pressure_m": (False, 0.1, 1e4),
+    "teams": (True, 1, limits.MAX_DEVICES),
+    "max_pause_min": (True, 0, MAX_TRIP_MIN),
+    "operate_min": (True, 0, MAX_TRIP_MIN),
+    "speed_kmh": (False, 1e-3, 1e4),
+    "travel_min": (False, 0, MAX_TRIP_MIN),
+    "start_min": (True, 0, _MAX_MIN),
+    "duration_min": (True, 1, _MAX_MIN),
+    "mass_g_min": (False, 1e-12, 1e12),
+    "flow_l_s": (False, 1e-6, 1e6),
+}
+
+
+def check_scenario(scenario: Scenario) -> Scenario:
+    check_settings(scenario)
+    where, devices = scenario.where, scenario.devices
+    if not devices:
+        raise InputError(f"{where}: there is no [[device]] to operate")
+    if len(devices) > limits.MAX_DEVICES:
+        raise InputError(f"{where}: {len(devices):,} devices; the limit is {limits.MAX_DEVICES}")
+    if scenario.teams > len(devices):
+        raise InputError(
+            f"{where}: more teams ({scenario.teams}) than devices ({len(devices)}); each team needs a device"
+        )
+    _check_travel(scenario)
+    with open_project(scenario.network) as project:
+        check_nodes(scenario, project)
+        for number, device in enumerate(devices):
+            place = f"{where}: device {shown(device.id)}"
+            if not isinstance(device.id, str) or not device.id or "\0" in device.id:
+                raise InputError(f"{place}: an id must be text, and not empty")
+            if any(other.id == device.id for other in devices[:number]):
+                raise InputError(f"{place}: another device has this id")
+            if device.close is not None and any(other.close == device.close for other in devices[:number]):
+                raise InputError(f"{place}: another device already shuts {shown(device.close)}")
+            _check_device(device, project, place)
+    return scenario
+
+
+def check_settings(scenario: Scenario) -> None:
+    """The numbers of a scenario and of its events."""
+    where = scenario.where
+    for key, value in vars(scenario).items():
+        if key in _RANGES and key != "travel_min" and (key, value) != ("speed_kmh", None):
+            check_number(value, key, where)
+    horizon = scenario.horizon_min
+    if scenario.alarm_min >= horizon:
+        raise InputError(
+            f"{where}: the alarm (alarm_min = {scenario.alarm_min}) must come before the horizon "
+            f"(horizon_min = {horizon})"
+        )
+    if scenario.step_min >= horizon:
+        raise InputError(f"{where}: step_min ({scenario.step_min}) must be less than horizon_min ({horizon})")
+    if not scenario.events:
+        raise InputError(f"{where}: there is no [[event]] that contaminates the network")
+    if len(scenario.events) > MAX_EVENTS:
+        raise InputError(f"{where}: {len(scenario.events):,} events; the limit is {MAX_EVENTS:,}")
+    for number, event in enumerate(scenario.events, start=1):
+        for key in ("start_min", "duration_min", "mass_g_min"):
+            check_number(getattr(event, key), key, f"{where}: event {number}")
+        if event.start_min >= horizon:
+            raise InputError(
+                f"{where}: event {number}: it must start (start_min = {event.start_min}) before the horizon "
+                f"(horizon_min = {horizon})"
+            )
+
+
+def check_nodes(scenario: Scenario, project: Project) -> None:
+    for number, event in enumerate(scenario.events, start=1):
+        check_known(event.node, "node", project, f"{scenario.where}: event {number}")
+    if scenario.depot is not None:
+        check_known(scenario.depot, "node", project, f"{scenario.where}: depot")
+
+
+def check_number(value: object, key: str, where: str) -> None:
+    whole, least, most = _RANGES[key]
+    if isinstance(value, bool) or not isinstance(value, int if whole else int | float):
+        raise InputError(f"{where}: {key} must be a {'whole ' if whole else ''}number, not {shown(value)}")
+    if not least <= value <= most:
+        bound = f"at most {most:,.0f}" if value > most else f"at least {least:g}"
+        raise InputError(f"{where}: {key} must be {bound}, not {shown(value)}")
+
+
+def check_known(name: object, noun: str, project: Project, where: str) -> None:
+    nodes, links = project.node_index, project.link_index
+    known: Collection[str] = nodes if noun == "node" else links
+    if not isinstance(name, str) or name not in known:
+        other = isinstance(name, str) and name in (links if noun == "node" else nodes)
+        hint = (
+            f"; that is a {'link' if noun == 'node' else 'node'}" if other else suggestion(str(name), known)
+        )
+        raise InputError(f"{where}: the network has no {noun} {shown(name)}{hint}")
+
+
+def _check_device(device: Device, project: Project, where: str) -> None:
+    if (device.hydrant is None) == (device.close is None):
+        raise InputError(f"{where}: give either `hydrant` (a junction) or `close` (a pipe)")
+    if device.hydrant is not None:
+        check_known(device.hydrant, "node", project, where)
+        if project.node_kind(device.hydrant) != "junction":
+            raise InputError(
+                f"{where}: {device.hydrant!r} is a tank or a reservoir; a hydrant needs a junction"
+            )
+        if not device.flow_l_s:
+            raise InputError(f"{where}: a hydrant needs a flow_l_s above 0")
+        check_number(device.flow_l_s, "flow_l_s", where)
+        return
+    check_known(device.close, "link", project, where)
+    if device.flow_l_s:
+        raise InputError(f"{where}: flow_l_s belongs to a hydrant, not to a pipe that is shut")
+    kind = project.link_kind(str(device.close))
+    if kind in ("cv", "pump"):
+        what = "a pump" if kind == "pump" else "a check-valve pipe, which EPANET cannot shut"
+        raise InputError(f"{where}: {device.close!r} is {what}; close a pipe next to it")
+
+
+def _check_travel(scenario: Scenario) -> None:
+    where, matrix, size = scenario.where, scenario.travel_min, len(scenario.devices) + 1
+    if matrix is None:
+        if missing := [key for key in ("depot", "speed_kmh") if getattr(scenario, key) is None]:
+            raise InputError(
+                f"{where}: the key {missing[0]!r} is missing, and no travel_min matrix replaces it"
+            )
+        return
+    rows = matrix if isinstance(matrix, tuple | list) else ()
+    if len(rows) != size or not all(isinstance(row, tuple | list) and len(row) == size for row in rows):
+        raise InputError(
+            f"{where}: travel_min needs {size} rows of {size} numbers: the depot, then each device"
+        )
+    for number, row in enumerate(rows, start=1):
+        for value in row:
+            check_number(value, "travel_min", f"{where}: row {number}")

@@ -1,0 +1,143 @@
+"""Scenario files: reading the TOML, and writing it with comments."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import MISSING, asdict, fields
+from pathlib import Path
+from typing import Any
+
+from pyasp.errors import InputError, suggestion
+from pyasp.files import INSTANCES
+from pyasp.network.formats.locate import locate, named_networks
+from pyasp.network.formats.text import check_keys, first_reading, parse_toml, shown
+from pyasp.network.read import read_inp
+from pyasp.response.scenario.checks import check_scenario
+from pyasp.response.scenario.model import FORMAT, Device, Event, Scenario
+
+ScenarioSource = str | os.PathLike[str] | Scenario
+
+_COMMENTS = {
+    "horizon_min": "minutes simulated; times in this file count from the start of the simulation",
+    "step_min": "between hydraulic solutions, and between samples of what people draw",
+    "threshold_mg_l": "water counts as contaminated above this",
+    "required_pressure_m": "under this pressure, consumers and hydrants get less than they ask",
+    "alarm_min": "when the teams set out; minute 0 of a schedule",
+    "teams": "each operates at least one device",
+    "max_pause_min": "how long a team may wait at a device; 0 is constant speed",
+    "speed_kmh": "teams take the shortest way along the pipes",
+    "operate_min": "the time that one device takes",
+    "depot": "the node that the teams start from",
+    "travel_min": "minutes from row to column: the depot first, then the devices",
+}
+_KEYS = ("format", "network", *_COMMENTS, "event", "device")
+_REQUIRED = ("network", "horizon_min", "alarm_min", "teams")
+_IDS = ("id", "node", "hydrant", "close", "depot")
+
+
+def read_scenario(source: ScenarioSource) -> Scenario:
+    """Read and check a scenario: a path, the name of a shipped one, or a `Scenario`."""
+    if isinstance(source, Scenario):
+        return check_scenario(source)
+    path = _locate(source)
+    return first_reading(path, lambda text: _scenario_of(parse_toml(text, path), path))
+
+
+def _scenario_of(document: Mapping[str, Any], path: Path) -> Scenario:
+    if document.get("format", FORMAT) != FORMAT:
+        raise InputError(
+            f"{path}: the format is {shown(document['format'])}, and this release reads {FORMAT!r}"
+        )
+    events = tuple(Event(**table) for table in _tables(document, "event", Event, path))
+    devices = tuple(Device(**table) for table in _tables(document, "device", Device, path))
+    check_keys(document, _KEYS, path, _REQUIRED)
+    name = document["network"]
+    if not isinstance(name, str) or not name or "\0" in name:
+        raise InputError(f"{path}: network: expected a path or a name in quotes, found {shown(name)}")
+    try:
+        # A scenario written on Windows must open elsewhere too.
+        network = locate(name if (path.parent / name).exists() else name.replace("\\", "/"), path.parent)
+    except (InputError, OSError) as error:
+        raise InputError(f"{path}: network: {error}") from None
+    settings = {key: _tidy(key, value) for key, value in document.items() if key in _COMMENTS}
+    return check_scenario(
+        Scenario(network=read_inp(network), events=events, devices=devices, path=path, **settings)
+    )
+
+
+def _locate(source: str | os.PathLike[str]) -> Path:
+    path = Path(os.path.expanduser(source))
+    shipped = {each.stem.casefold(): each for each in sorted(INSTANCES.glob("*.toml"))}
+    name = str(path).casefold()
+    if not os.path.isfile(path) and name in shipped:
+        return shipped[name]
+    if not os.path.exists(path) and name not in map(str.casefold, named_networks()):
+        raise InputError(f"{path}: no such file{suggestion(path.stem, shipped)}")
+    if path.suffix.lower() == ".inp" or not os.path.exists(path):
+        raise InputError(f"{path}: this is a network, not a scenario; draft one with `asphydro scenario`")
+    return path
+
+
+def _tidy(key: str, value: Any) -> Any:
+    """Ids may be written as numbers, and whole numbers with a point."""
+    if isinstance(value, list):
+        return tuple(_tidy(key, each) for each in value)
+    if isinstance(value, float) and value.is_integer() and key not in _IDS:
+        return int(value)
+    return str(value) if key in _IDS and type(value) in (int, float) else value
+
+
+def _tables(document: Mapping[str, Any], key: str, kind: type, path: Path) -> list[dict[str, Any]]:
+    tables = document.get(key, [])
+    tables = tables if isinstance(tables, list) else [tables]
+    known = [field.name for field in fields(kind)]
+    required = [field.name for field in fields(kind) if field.default is MISSING]
+    for number, table in enumerate(tables, start=1):
+        where = f"{path}: {key} {number}"
+        if stray := isinstance(table, dict) and next((each for each in table if each in _KEYS), None):
+            raise InputError(f"{where}: {stray!r} must stand above the first [[event]] or [[device]]")
+        check_keys(table, known, where, required)
+    return [{name: _tidy(name, value) for name, value in table.items()} for table in tables]
+
+
+def scenario_text(scenario: Scenario, folder: str | os.PathLike[str] | None = None) -> str:
+    """A commented file. With the `folder` that it is meant for, the network's path is relative to that."""
+    lines = [f'format = "{FORMAT}"', f"network = {_toml(_network_name(scenario, folder))}", ""]
+    for key, comment in _COMMENTS.items():
+        if (value := getattr(scenario, key)) is not None:
+            lines.append(f"{f'{key} = {_toml(value)}':<26}  # {comment}")
+    lines += [
+        "",
+        "# Contaminant goes into this node. With several events, one schedule lowers their mean volume.",
+    ]
+    for event in scenario.events:
+        lines += ["[[event]]", *(f"{key} = {_toml(value)}" for key, value in asdict(event).items()), ""]
+    lines.append("# Each device is operated once: `hydrant` opens one at a junction, `close` shuts a pipe.")
+    for device in scenario.devices:
+        lines += [
+            "[[device]]",
+            *(f"{key} = {_toml(value)}" for key, value in asdict(device).items() if value),
+            "",
+        ]
+    return "\n".join(lines)
+
+
+def _network_name(scenario: Scenario, folder: str | os.PathLike[str] | None) -> str:
+    path = scenario.network.path
+    if path is None:
+        raise InputError(
+            f"{scenario.name}: a scenario file must name a network file; save the wntr model first"
+        )
+    if named_networks().get(path.stem) == path:
+        return path.stem
+    try:
+        return Path(
+            os.path.relpath(path.resolve(), Path(folder).resolve()) if folder else path.resolve()
+        ).as_posix()
+    except ValueError:  # on another drive
+        return path.resolve().as_posix()
+
+
+def _toml(value: object) -> str:
+    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+    return f"{value:.0f}" if whole else json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,1 @@
+"""What the methods share: the budget, the workers, and operators on schedules."""

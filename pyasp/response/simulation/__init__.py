@@ -1,0 +1,1 @@
+"""What a schedule does to the water, by EPANET."""

@@ -1,0 +1,62 @@
+"""The user's EPANET file, edited to a scenario's settings. The simulator and the exported file both start here."""
+
+import re
+from dataclasses import dataclass
+
+from pyasp.hydraulics.editing import Editor, add_gates, clock, quoted
+from pyasp.hydraulics.inp import Inp
+from pyasp.hydraulics.project import open_project
+from pyasp.response.scenario.model import Scenario
+
+_OWN_QUALITY = ("[QUALITY]", "[SOURCES]", "[REACTIONS]")
+_POSITIVE = re.compile(r"(?=.*[1-9])\d*\.?\d*")
+
+
+@dataclass(frozen=True)
+class Model:
+    inp: Inp
+    steady: str  # a pattern that is always 1
+    # For a link that the file's controls or rules could reopen, the valve to shut instead.
+    gates: dict[str, str]
+
+
+def model_of(scenario: Scenario) -> Model:
+    editor = Editor(scenario.network)
+    editor.empty(*_OWN_QUALITY)
+    for line in editor.lines:
+        # A bare number is a pump's power in old files. EPANET 2.3 opens them, but no longer reads it.
+        if line.section == "[PUMPS]" and len(line.items) == 4 and _POSITIVE.fullmatch(line.items[3]):
+            editor.rewrite(line, " ".join([*map(quoted, line.items[:3]), "POWER", line.items[3]]))
+    with open_project(scenario.network) as project:
+        gates = add_gates(editor, project, {device.close for device in scenario.devices})
+        pressure = scenario.required_pressure_m * project.pressure_per_metre
+        rule_step = project.times.rule_step
+    steady = f"{editor.fresh('steady')}flow"
+    editor.add("[PATTERNS]", f"{steady} 1")
+    step = 60 * scenario.step_min
+    editor.add(
+        "[TIMES]",
+        f"Duration {clock(60 * scenario.horizon_min)}",
+        f"Hydraulic Timestep {clock(step)}",
+        f"Quality Timestep {clock(60)}",
+        f"Rule Timestep {clock(min(rule_step, step))}",
+        f"Report Timestep {clock(step)}",
+        f"Report Start {clock(0)}",
+        "Statistic None",
+    )
+    editor.add(
+        "[OPTIONS]",
+        "Quality Chemical mg/L",
+        f"Tolerance {scenario.threshold_mg_l / 100:.10g}",
+        "Demand Model PDA",
+        "Minimum Pressure 0",
+        f"Required Pressure {max(pressure, 0.1):.10g}",
+        "Pressure Exponent 0.5",
+    )
+    return Model(editor.done(), steady, gates)
+
+
+def start_clock(scenario: Scenario) -> int:
+    """The minute of the day at which the simulation starts."""
+    with open_project(scenario.network) as project:
+        return project.times.start_clock // 60

@@ -1,0 +1,123 @@
+"""A problem as facts, and clingo's answers as places."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import clingo
+from clorm import Predicate
+
+from pyasp.errors import InputError
+from pyasp.valves.logic import predicates as asp
+from pyasp.valves.options import Cycles
+from pyasp.valves.problem.cycles import all_cycles, minimum_cycle_basis
+from pyasp.valves.problem.graph import Places
+from pyasp.valves.problem.scaling import Scale, scale
+from pyasp.valves.problem.statement import Problem
+
+MOST_CYCLES = 200_000
+
+
+def symbols(facts: Iterable[Predicate]) -> list[clingo.Symbol]:
+    return [fact.raw for fact in facts]
+
+
+class Facts:
+    """Every id is a string in ASP, whatever it was in the file."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.graph = problem.graph
+        self._node_ids = [str(node.id) for node in self.graph.network.nodes]
+        self.link_ids = [str(link.id) for link in self.graph.network.links]
+        self.demand = scale(self.graph.demand)
+        self.consumers = [element for element, amount in enumerate(self.graph.demand) if amount]
+
+    def element(self, element: int) -> asp.Element:
+        if element < self.graph.nodes:
+            return asp.Node(self._node_ids[element])
+        return asp.LinkElement(self.link_ids[element - self.graph.nodes])
+
+    def ids(self, place: int) -> tuple[str, str]:
+        """The link and the node of a place."""
+        return self.link_ids[place // 2], self._node_ids[self.graph.node_at[place]]
+
+    @cached_property
+    def valves(self) -> list[clingo.Symbol]:
+        """The `valve` atom of each place."""
+        return symbols(asp.Valve(*self.ids(place)) for place in range(2 * self.graph.links))
+
+    def places(self, model: clingo.Model) -> Places:
+        found = asp.read(asp.Valve, model.symbols(shown=True))
+        return frozenset(
+            place for each in found if (place := self.graph.place(each.link, each.node)) is not None
+        )
+
+    @cached_property
+    def network(self) -> list[clingo.Symbol]:
+        """The facts that no budget or switch changes."""
+        return symbols(self._network())
+
+    def _network(self) -> Iterator[Predicate]:
+        graph, nodes, links = self.graph, self._node_ids, self.link_ids
+        length = scale([link.length for link in graph.network.links])
+        yield asp.ValvesPerPipe(self.problem.valves_per_pipe)
+        yield asp.DemandUnit(repr(self.demand.unit))
+        yield asp.LengthUnit(repr(length.unit))
+        yield from (asp.Node(node) for node in nodes)
+        yield from (asp.Source(nodes[node]) for node in graph.sources)
+        for number, link in enumerate(links):
+            yield asp.Link(link, nodes[graph.node_at[2 * number]], nodes[graph.node_at[2 * number + 1]])
+        yield from (asp.OneWay(link) for link in itertools.compress(links, graph.one_way))
+        yield from (asp.Demand(self.element(each), self.demand.steps[each]) for each in self.consumers)
+        yield from (asp.Length(*each) for each in zip(links, length.steps, strict=True))
+        yield from (asp.Existing(*self.ids(place)) for place in sorted(self.problem.existing))
+        yield from (asp.Forbidden(*self.ids(place)) for place in sorted(self.problem.forbidden))
+
+    @cached_property
+    def ranks(self) -> list[clingo.Symbol]:
+        """The links by their distance from a source, so that the first few tend to be in different sectors."""
+        graph = self.graph
+        order, seen = list(graph.sources), set(graph.sources)
+        for element in order:
+            for other in graph.supplied_by(element):
+                if other not in seen:
+                    seen.add(other)
+                    order.append(other)
+        links = (self.link_ids[element - graph.nodes] for element in order if element >= graph.nodes)
+        return symbols(asp.Rank(link, rank) for rank, link in enumerate(links, 1))
+
+    def cycles(self, which: Cycles) -> list[clingo.Symbol]:
+        """Cycles through a source are left out: they have two valves in any case."""
+        if which == "none":
+            return []
+        graph = self.graph
+        at_source = {place // 2 for place in graph.source_places}
+        links = [link for link in range(graph.links) if link not in at_source]
+        edges = [(graph.node_at[2 * link], graph.node_at[2 * link + 1]) for link in links]
+        if which == "basis":
+            cycles = minimum_cycle_basis(edges)
+        elif len(cycles := list(itertools.islice(all_cycles(edges), MOST_CYCLES + 1))) > MOST_CYCLES:
+            raise InputError(f"{graph.network.name}: more than {MOST_CYCLES:,} cycles; use --cycles basis")
+        facts: list[Predicate] = []
+        for number, cycle in enumerate(cycles, 1):
+            facts.append(asp.Cycle(number))
+            facts += (asp.OnCycle(self.link_ids[links[edge]], number) for edge in cycle)
+        return symbols(facts)
+
+    @cached_property
+    def risk(self) -> Scale:
+        """For each link and then each consumer, what losing that consumer adds to `expected`."""
+        graph = self.graph
+        lengths = [link.length for link in graph.network.links]
+        if not any(lengths):
+            lengths = graph.share
+        products = scale([length * graph.demand[each] for length in lengths for each in self.consumers])
+        per_length = max(graph.share) / max(lengths)
+        return Scale(products.unit * per_length, products.steps, products.exact)
+
+    def risks(self) -> list[clingo.Symbol]:
+        pairs = itertools.product(self.link_ids, map(self.element, self.consumers))
+        return symbols(
+            asp.Risk(*pair, weight) for pair, weight in zip(pairs, self.risk.steps, strict=True) if weight
+        )

@@ -1,0 +1,35 @@
+"""What Python needs to know about the reductions: how many sectors there can be, and which valves mirror."""
+
+import clingo
+
+from pyasp.asp.control import Solver
+from pyasp.files import ENCODINGS
+from pyasp.valves.logic.facts import Facts
+from pyasp.valves.logic.predicates import Mirror, read
+from pyasp.valves.problem.graph import Graph
+from pyasp.valves.problem.scoring import label_sectors
+from pyasp.valves.problem.statement import Problem
+
+
+def sector_limit(problem: Problem, budget: int) -> int:
+    """The most sectors with a link: those that the fixed valves leave, and one for each further valve."""
+    graph = problem.graph
+    fixed = len(set(label_sectors(graph, problem.fixed)[graph.nodes :]))
+    return min(graph.links, fixed + max(0, budget - len(problem.required)))
+
+
+def mirrors(graph: Graph, control: clingo.Control) -> dict[int, int]:
+    """Each place that a grounded `degree-two.lp` vacates, and the place that its valve moves to."""
+    atoms = [atom.symbol for atom in control.symbolic_atoms.by_signature("mirror", 3)]
+    pairs = [(graph.place(m.link, m.node), graph.place(m.twin, m.node)) for m in read(Mirror, atoms)]
+    return {place: twin for place, twin in pairs if place is not None and twin is not None}
+
+
+def mirrored_places(problem: Problem) -> dict[int, int]:
+    """The places that may be left empty whatever the other valves are, each with its mirror image."""
+    if problem.rules or problem.valves_per_pipe == 1:
+        return {}
+    solver = Solver(ENCODINGS / "valves" / name for name in ("rules/check.lp", "reductions/degree-two.lp"))
+    solver.add(Facts(problem).network)
+    solver.ground()
+    return mirrors(problem.graph, solver.control)

@@ -1,0 +1,126 @@
+"""The user's `--with` rules, checked by clingo on whole placements of a network of any size."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import clingo
+from clorm import Predicate
+
+from pyasp.asp.control import Solver
+from pyasp.asp.outline import outline
+from pyasp.asp.source import read_sources
+from pyasp.files import ENCODINGS
+from pyasp.valves.logic import predicates as asp
+from pyasp.valves.logic.facts import Facts, symbols
+from pyasp.valves.logic.rule_checks import GIVEN, LOSSES, OPEN_TO_RULES
+from pyasp.valves.problem.graph import Places
+from pyasp.valves.problem.scoring import dry_elements, label_sectors
+from pyasp.valves.problem.statement import Problem
+
+_NEAREST_CONFLICTS = 2_000
+
+
+class Rules:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._facts = Facts(problem)
+        said = outline(read_sources(problem.rules))
+        self.about_losses = bool(said.uses.keys() & LOSSES)
+        # Predicates that only an encoding could derive, each with the place of a use.
+        known = said.derives.keys() | GIVEN | LOSSES | OPEN_TO_RULES
+        self.foreign = {
+            f"{name}/{arity}": place
+            for (name, arity), place in said.uses.items()
+            if (name, arity) not in known
+        }
+
+    def consequences(self) -> tuple[Places, Places] | None:
+        """The places that the rules require, and those that they forbid, outright. None if nothing obeys."""
+        if self.about_losses or self.foreign:
+            return frozenset(), frozenset()
+        solver = self._ground()
+        fixed = _FixedLiterals(self._valve_literals(solver))
+        solver.control.register_propagator(fixed)
+        if solver.solve(lambda _: False, conflicts=_NEAREST_CONFLICTS).unsatisfiable:
+            return None
+        values = list(enumerate(fixed.values))
+        return frozenset(p for p, value in values if value), frozenset(
+            p for p, value in values if value is False
+        )
+
+    def obeyed(self, places: Places) -> bool:
+        if self.about_losses:
+            solver = self._ground("shared/dry.lp", facts=symbols(self._losses(places)))
+            literals = self._valve_literals(solver)
+        else:
+            solver, literals = self._checker
+        chosen = [literal if place in places else -literal for place, literal in enumerate(literals)]
+        return bool(solver.solve(lambda _: False, assumptions=chosen).satisfiable)
+
+    def trimmed(self, places: Places, idle: Places) -> Places | None:
+        """The placement without those idle valves that no rule asks for; None if it breaks a rule."""
+        if self.foreign:
+            return places  # only the encoding that found it can judge it
+        if self.obeyed(places - idle):
+            return places - idle
+        if not idle or not self.obeyed(places):
+            return None
+        for place in sorted(idle):
+            if self.obeyed(places - {place}):
+                places -= {place}
+        return places
+
+    def nearest(self, places: Places, budget: int, seconds: float = math.inf) -> Places | None:
+        """A placement within the budget that obeys the rules and differs little from this one, if one is found."""
+        if self.about_losses or self.foreign:
+            return places if self._problem.cost(places) <= budget and self.obeyed(places) else None
+        facts = [asp.Budget(budget), *(asp.Wanted(*self._facts.ids(place)) for place in sorted(places))]
+        solver = self._ground("rules/nearest.lp", facts=symbols(facts), options=["--heuristic=Domain"])
+        found: list[Places] = []
+        solver.solve(lambda model: found.append(self._facts.places(model)), seconds, _NEAREST_CONFLICTS)
+        return found[-1] if found else None
+
+    @cached_property
+    def _checker(self) -> tuple[Solver, list[int]]:
+        solver = self._ground()
+        return solver, self._valve_literals(solver)
+
+    def _ground(
+        self, *names: str, facts: Sequence[clingo.Symbol] = (), options: Sequence[str] = ()
+    ) -> Solver:
+        shipped = [ENCODINGS / "valves" / name for name in ("rules/check.lp", *names)]
+        solver = Solver(shipped, options)
+        solver.load_rules(self._problem.rules, OPEN_TO_RULES)
+        solver.add([*self._facts.network, *facts])
+        solver.ground()
+        return solver
+
+    def _valve_literals(self, solver: Solver) -> list[int]:
+        atoms = solver.control.symbolic_atoms
+        return [atom.literal for valve in self._facts.valves if (atom := atoms[valve])]
+
+    def _losses(self, places: Places) -> Iterator[Predicate]:
+        graph, facts = self._problem.graph, self._facts
+        label = label_sectors(graph, places)
+        members: dict[int, set[int]] = {sector: set() for sector in label[graph.nodes :]}
+        for element, sector in enumerate(label):
+            members.get(sector, set()).add(element)
+        yield from (asp.Breaks(*each) for each in zip(facts.link_ids, label[graph.nodes :], strict=True))
+        for sector, shut in members.items():
+            yield asp.Case(sector)
+            yield from (
+                asp.Lost(sector, facts.element(e)) for e in dry_elements(graph, shut) if graph.demand[e]
+            )
+
+
+class _FixedLiterals(clingo.Propagator):
+    """Reads which literals clingo has settled before it makes any choice."""
+
+    def __init__(self, literals: list[int]) -> None:
+        self._literals = literals
+        self.values: list[bool | None] = []
+
+    def init(self, init: clingo.PropagateInit) -> None:
+        if init.propagate():
+            self.values = [init.assignment.value(init.solver_literal(each)) for each in self._literals]

@@ -1,0 +1,1 @@
+"""The ways to place valves. Each reads and writes a board, and knows no other."""

@@ -1,0 +1,194 @@
+"""The best placements and bounds so far, for every budget of a run. Methods read it and write to it."""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from pyasp.valves.problem.graph import Places
+from pyasp.valves.problem.scoring import idle_places, score
+from pyasp.valves.problem.statement import Problem
+
+if TYPE_CHECKING:
+    from pyasp.valves.logic.rules import Rules
+
+# Losses this close, relative to their size, differ only by the rounding of floating-point sums.
+TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A valid placement, scored in Python. `value` is the objective."""
+
+    places: Places
+    cost: int
+    value: float
+    expected: float
+
+    def beats(self, other: "Candidate | None") -> bool:
+        """A total order, so that the best of some candidates does not depend on which came first."""
+        if other is None:
+            return True
+        for mine, theirs in ((self.value, other.value), (self.expected, other.expected)):
+            if not math.isclose(mine, theirs, rel_tol=TOLERANCE / 10):
+                return mine < theirs
+        return (self.cost, sorted(self.places)) < (other.cost, sorted(other.places))
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No placement within the budget has a smaller value. Infinite if none exists."""
+
+    budget: int
+    value: float
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something to tell the user. With `doubt`, the result is not to be called optimal."""
+
+    text: str
+    doubt: bool = False
+
+
+@dataclass(frozen=True)
+class Count:
+    """Effort spent on a budget, such as `conflicts`. Counts of one name add up."""
+
+    budget: int
+    name: str
+    amount: float
+
+
+@dataclass(frozen=True)
+class Fallback:
+    """A placement to report only if the chosen encoding finds none in time."""
+
+    candidate: Candidate
+
+
+@dataclass(frozen=True)
+class Tried:
+    """The chosen encoding got as far as searching this budget, so what it found is its own answer."""
+
+    budget: int
+
+
+Entry = Candidate | Bound | Note | Count | Fallback | Tried
+
+
+class Board:
+    """A placement serves every larger budget too, and a bound every smaller one."""
+
+    def __init__(self, problem: Problem, budgets: Iterable[int], seconds: float = math.inf) -> None:
+        self.problem = problem
+        self.budgets = sorted(budgets)
+        self.notes: list[Note] = []
+        self.fallbacks: list[Candidate] = []
+        self.tried: set[int] = set()
+        self.counts: dict[int, dict[str, float]] = {budget: {} for budget in self.budgets}
+        self._end = time.monotonic() + seconds
+        self._best: dict[int, Candidate | None] = dict.fromkeys(self.budgets)
+        self._bound = dict.fromkeys(self.budgets, 0.0)
+
+    def seconds_left(self) -> float:
+        return self._end - time.monotonic()
+
+    @contextlib.contextmanager
+    def limited(self, seconds: float) -> Iterator[None]:
+        """Let a method believe that no more than this is left."""
+        end = self._end
+        self._end = min(end, time.monotonic() + seconds)
+        try:
+            yield
+        finally:
+            self._end = end
+
+    def best(self, budget: int) -> Candidate | None:
+        self.refresh()
+        return self._best[budget]
+
+    def bound(self, budget: int) -> float:
+        self.refresh()
+        return self._bound[budget]
+
+    def solved(self, budget: int) -> bool:
+        """Whether the best placement is proved optimal, or none is proved to exist."""
+        best = self.best(budget)
+        return self._bound[budget] >= (best.value * (1 - TOLERANCE) if best else math.inf)
+
+    def open_budgets(self) -> list[int]:
+        return [budget for budget in self.budgets if not self.solved(budget)]
+
+    @cached_property
+    def rules(self) -> "Rules":
+        from pyasp.valves.logic.rules import Rules
+
+        return Rules(self.problem)
+
+    def judge(self, places: Iterable[int]) -> Candidate | None:
+        """Score a placement without the new valves that do nothing. None if it is not allowed."""
+        problem, places = self.problem, frozenset(places)
+        if not problem.allows(places):
+            return None
+        scored = score(problem.graph, places)
+        idle = idle_places(problem.graph, places, scored) - problem.fixed
+        kept = self.rules.trimmed(places, idle) if problem.rules else places - idle
+        if kept is None:
+            return None
+        value = scored.worst if problem.objective == "worst" else scored.expected
+        return Candidate(kept, problem.cost(kept), value, scored.expected)
+
+    def offer(self, places: Iterable[int]) -> Candidate | None:
+        """Judge a placement, existing valves included, and keep it for each budget where it is the best."""
+        candidate = self.judge(places)
+        if candidate:
+            self.post(candidate)
+        return candidate
+
+    def prove(self, budget: int, bound: float) -> None:
+        self.post(Bound(budget, bound))
+
+    def note(self, text: str, doubt: bool = False) -> None:
+        self.post(Note(text, doubt))
+
+    def count(self, budget: int, **amounts: float) -> None:
+        for name, amount in amounts.items():
+            self.post(Count(budget, name, amount))
+
+    def post(self, entry: Entry) -> None:
+        """Record an entry. A board in a worker also passes it on."""
+        self.record(entry)
+
+    def refresh(self) -> None:
+        """Take in what other workers have posted. A board on its own has nothing to do."""
+
+    def record(self, entry: Entry) -> bool:
+        """Apply an entry, and say whether it changed anything."""
+        match entry:
+            case Candidate():
+                wins = [each for each in self.budgets if each >= entry.cost and entry.beats(self._best[each])]
+                self._best.update(dict.fromkeys(wins, entry))
+                return bool(wins)
+            case Bound(budget, value):
+                raised = [each for each in self.budgets if each <= budget and value > self._bound[each]]
+                self._bound.update(dict.fromkeys(raised, value))
+                return bool(raised)
+            case Note():
+                if entry in self.notes:
+                    return False
+                self.notes.append(entry)
+            case Fallback(candidate):
+                self.fallbacks.append(candidate)
+            case Tried(budget):
+                self.tried.add(budget)
+            case Count(budget, name, amount):
+                self.counts[budget][name] = self.counts[budget].get(name, 0) + amount
+        return True
+
+
+# From a board, a budget, a seed and a placement to improve on, if any: a placement that is not yet posted.
+Propose = Callable[[Board, int, int, Candidate | None], Candidate | None]

@@ -1,0 +1,28 @@
+"""Lower bounds that take near-linear time. They ignore the user's rules, which can only raise a loss."""
+
+import math
+from collections.abc import Iterable
+
+from pyasp.valves.methods.bounds.counting import expected_by_counting, worst_by_counting
+from pyasp.valves.problem.floors import SupplyTree, least_losses
+from pyasp.valves.problem.statement import Problem
+
+# Keeps a bound valid despite the rounding of its floating-point sums.
+_MARGIN = 1 - 1e-10
+
+
+def quick_bounds(problem: Problem, budgets: Iterable[int]) -> dict[int, float]:
+    """For each budget, a value of the problem's objective that no placement beats."""
+    budgets, graph = list(budgets), problem.graph
+    spare = [max(0, budget - len(problem.required)) for budget in budgets]
+    tree = SupplyTree(problem)
+    losses = least_losses(problem, tree)
+    if problem.objective == "worst":
+        floor = max(losses)
+        counted = worst_by_counting(tree, floor, spare)
+    else:
+        from pyasp.valves.methods.bounds.packing import expected_by_packing  # imports numpy
+
+        floor = math.fsum(share * loss for share, loss in zip(graph.share, losses, strict=True))
+        counted = list(map(max, expected_by_counting(tree, spare), expected_by_packing(tree, spare)))
+    return {budget: max(floor, bound * _MARGIN) for budget, bound in zip(budgets, counted, strict=True)}

@@ -1,0 +1,1 @@
+"""Solving with one `.lp` encoding, a shipped one or the user's."""

@@ -1,0 +1,1 @@
+"""The baseline that is not ASP: a partition-and-flow model on HiGHS."""

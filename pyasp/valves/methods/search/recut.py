@@ -1,0 +1,155 @@
+"""Have clingo cut a few adjacent sectors anew."""
+
+import math
+import random
+from collections import defaultdict
+from collections.abc import Iterator
+
+import clingo
+
+from pyasp.asp.control import Solver
+from pyasp.files import ENCODINGS
+from pyasp.valves.methods.search.kernel.records import Arc
+from pyasp.valves.methods.search.model import Model
+from pyasp.valves.problem.graph import Places
+from pyasp.valves.problem.partition import components
+from pyasp.valves.problem.scoring import score
+
+# A region grows until it has so many sites, and never beyond the second figure.
+_ENOUGH_SITES, _MOST_SITES = 20, 80
+_CONFLICTS = 1_500
+# Amounts are rounded to so many steps of their sum. The board judges the result by the real ones.
+_STEPS = 10**8
+
+_Fact = tuple[str, *tuple[int, ...]]
+
+
+class Recutter:
+    """The neighbourhoods of one placement."""
+
+    def __init__(self, model: Model, places: Places, budget: int) -> None:
+        problem = model.problem
+        self._model = model
+        self._label = model.labels(places)
+        self._places = model.places(self._label)
+        self._spare = min(budget - problem.cost(self._places), _MOST_SITES)
+        self._members: defaultdict[int, list[int]] = defaultdict(list)
+        for site, label in enumerate(self._label):
+            self._members[label].append(site)
+        scored = score(problem.graph, self._places)
+        self._loss = {
+            self._label[site]: scored.loss[sector] / model.total
+            for site, sector in zip(model.site_of, scored.sector_of, strict=True)
+        }
+        self._worst = max(self._loss, key=self._loss.__getitem__)
+
+    def region(self, chance: random.Random, levelling: bool) -> list[int]:
+        """The sites of some adjacent sectors: with `levelling`, around the worst. Empty if the first is too large."""
+        first = self._worst if levelling else chance.choice(self._label)
+        region: list[int] = []
+        waiting, seen = [first], {first}
+        while waiting and (len(region) < _ENOUGH_SITES or region == self._members[first]):
+            members = self._members[waiting.pop(chance.randrange(len(waiting)))]
+            if len(region) + len(members) <= _MOST_SITES:
+                region += members
+                beside = {self._label[arc.head] for site in members for arc in self._arcs(site) if arc.valves}
+                waiting += sorted(beside - seen)
+                seen |= beside
+        return region
+
+    def recut(self, region: list[int], levelling: bool, seconds: float = math.inf) -> Places | None:
+        """A placement that is better in the region, if clingo finds one.
+
+        With `levelling` each of its sectors must lose less than the worst does now; else `expected` must fall.
+        """
+        sites, label = self._model.sites, self._label
+        share = sum(sites[site].share for site in region)
+        demand, flows = self._shrunk(region)
+        total = sum(demand.values())
+        if not total:
+            return None
+        amounts = {site: math.floor(amount / total * _STEPS) for site, amount in demand.items() if amount}
+        facts = [*flows, *self._layout(region), *(("demand", *each) for each in amounts.items())]
+        for broken in region:
+            if weight := sites[broken].share:
+                facts += (
+                    ("risk", broken, site, math.ceil(weight / share * amounts[site])) for site in amounts
+                )
+        if self._model.problem.objective == "worst":
+            most = math.ceil(min(self._loss[self._worst] / total, 2) * _STEPS)
+            facts.append(("most", most - levelling * (len(amounts) + 2)))
+        options = []
+        if share and not levelling:
+            now = sum(sites[site].share * self._loss[label[site]] for site in region) / share / total
+            options.append(f"--opt-mode=opt,{math.floor(now * (1 - 1e-5) * _STEPS)}")
+        inner = {numbers[0] for name, *numbers in facts if name == "place"}
+        facts.append(("budget", len(inner & self._places) + self._spare))
+        found = _solve(facts, options, seconds)
+        return None if found is None else (self._places - inner) | found
+
+    def _arcs(self, site: int) -> list[Arc]:
+        return self._model.arcs[self._model.sites[site].first : self._model.sites[site].end]
+
+    def _layout(self, region: list[int]) -> Iterator[_Fact]:
+        model, inside = self._model, set(region)
+        for number in region:
+            site = model.sites[number]
+            if site.links:
+                yield "breaks", number
+            if not site.anchors:
+                yield "needs_company", number
+            for arc, place in zip(self._arcs(number), model.place_of[site.first : site.end], strict=True):
+                if arc.valves and number < arc.head and arc.head in inside:
+                    yield (
+                        ("place", place, number, arc.head)
+                        if arc.valves == 1
+                        else ("joined", number, arc.head)
+                    )
+
+    def _shrunk(self, region: list[int]) -> tuple[dict[int, float], list[_Fact]]:
+        """The demand of the region and of what depends on it, and how water flows there."""
+        model, inside = self._model, set(region)
+        reached = [model.site_of[source] for source in model.problem.graph.sources]
+        fed = set(reached) - inside
+        for site in reached:
+            for arc in self._arcs(site):
+                if arc.feeds and arc.head not in fed and arc.head not in inside:
+                    fed.add(arc.head)
+                    reached.append(arc.head)
+        inside -= set(reached)
+        dependent = [site for site in range(len(model.sites)) if site not in fed]
+        arcs = [arc for site in dependent for arc in self._arcs(site)]
+        apart = fed | inside
+        together = (
+            (arc.tail, arc.head)
+            for arc in arcs
+            if arc.feeds and model.arcs[arc.twin].feeds and arc.tail not in apart and arc.head not in apart
+        )
+        name: dict[int, int] = {}
+        piece = components(len(model.sites), together)
+        demand: defaultdict[int, float] = defaultdict(float)
+        for site in dependent:
+            demand[name.setdefault(piece[site], site)] += model.sites[site].demand
+        flows: set[_Fact] = set()
+        for arc in arcs:
+            if arc.head in fed:
+                if model.arcs[arc.twin].feeds:
+                    flows.add(("inlet", arc.tail))
+            elif arc.feeds and piece[arc.tail] != piece[arc.head]:
+                flows.add(("supplies", name[piece[arc.tail]], name[piece[arc.head]]))
+        return demand, sorted(flows)
+
+
+def _solve(facts: list[_Fact], options: list[str], seconds: float) -> Places | None:
+    solver = Solver([ENCODINGS / "valves" / "search" / "recut.lp"], options)
+    solver.add(clingo.Function(name, list(map(clingo.Number, numbers))) for name, *numbers in facts)
+    solver.ground()
+    answers: list[Places] = []
+    solver.solve(
+        lambda answer: answers.append(
+            frozenset(atom.arguments[0].number for atom in answer.symbols(shown=True))
+        ),
+        seconds,
+        _CONFLICTS,
+    )
+    return answers[-1] if answers else None

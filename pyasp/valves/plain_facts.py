@@ -1,0 +1,33 @@
+"""The function behind `asphydro facts`."""
+
+import dataclasses
+
+from pyasp.network import NetworkSource, read_network
+from pyasp.valves.logic.program import Program
+from pyasp.valves.logic.reductions import sector_limit
+from pyasp.valves.options import ValveOptions
+from pyasp.valves.posing.budgets import feasible_budgets
+from pyasp.valves.posing.checks import check_options
+from pyasp.valves.posing.pose import pose
+
+_DEFAULTS = ValveOptions()
+
+
+def instance_facts(
+    network: NetworkSource, valves: int | None = None, options: ValveOptions = _DEFAULTS
+) -> str:
+    """The instance as text for plain clingo. Without a budget here or in the file, any number of valves is allowed."""
+    check_options(options)
+    read = read_network(network)
+    problem, _ = pose(read, options)
+    budget = read.valves if valves is None else valves
+    if budget is not None:
+        feasible_budgets(problem, [budget])
+    program = Program(problem, dataclasses.replace(options, encoding="sectors"))
+    facts = program.instance(budget, problem.graph.links if budget is None else sector_limit(problem, budget))
+    if problem.objective == "expected":
+        facts += program.facts.risks()
+    lines = [f"{fact}." for fact in facts]
+    if not program.facts.demand.exact:
+        lines.insert(0, "% Demands are rounded down to whole units, so clingo's optimum is a lower bound.")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,56 @@
+"""The methods that `--encoding` names, and the lanes in which each runs.
+
+A method's module is imported inside its function, so that only the worker that runs it pays for clingo or numba.
+"""
+
+from collections.abc import Callable
+
+from pyasp.asp.encodings import shipped_encodings
+from pyasp.valves.methods.board import Board
+from pyasp.valves.methods.bounds import quick_bounds
+from pyasp.valves.options import ValveOptions
+from pyasp.valves.portfolio import auto
+from pyasp.valves.portfolio.lanes import Lane, run_lanes
+from pyasp.valves.portfolio.proposals import fall_back, searched
+from pyasp.valves.problem.scaling import scale
+
+Plan = Callable[[Board, ValveOptions], list[Lane]]
+
+
+def run_encoding(board: Board, options: ValveOptions) -> None:
+    from pyasp.valves.methods.encoded.method import run
+
+    run(board, options, searched if options.warm_start else None)
+
+
+def run_milp(board: Board, options: ValveOptions) -> None:
+    from pyasp.valves.methods.milp.method import run
+
+    run(board, options, searched if options.warm_start else None)
+
+
+def _one_lane(work: Callable[[Board, ValveOptions], None]) -> Plan:
+    return lambda board, options: [Lane(work)]
+
+
+# Any other name is that of an `.lp` file.
+METHODS: dict[str, Plan] = {
+    "auto": auto.lanes,
+    "catalogue": _one_lane(auto.prove),
+    "milp": _one_lane(run_milp),
+}
+
+
+def fill_board(board: Board, options: ValveOptions, tick: Callable[[], None]) -> None:
+    """Run the chosen method until it ends, the time is up or the user interrupts."""
+    problem, plan = board.problem, METHODS.get(str(options.encoding), _one_lane(run_encoding))
+    try:
+        demands = scale(problem.graph.demand) if problem.objective == "worst" else None
+        for budget, bound in quick_bounds(problem, board.budgets).items():
+            board.prove(budget, demands.raised(bound) if demands else bound)
+        run_lanes(board, plan(board, options), options, tick)
+    except KeyboardInterrupt:
+        board.note("interrupted: this is the best result so far")
+    # A user's own encoding may hold restrictions that nothing else knows of.
+    if options.warm_start and options.encoding in (*METHODS, *shipped_encodings("valves")):
+        fall_back(board, options)

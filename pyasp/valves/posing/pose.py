@@ -1,0 +1,85 @@
+"""From a network and the user's options to a problem."""
+
+import dataclasses
+import math
+from pathlib import Path
+
+from pyasp.errors import InfeasibleError, InputError, NoResultError
+from pyasp.network.formats.layers import read_layer
+from pyasp.network.model import Network
+from pyasp.valves.options import Layer, ValveOptions
+from pyasp.valves.portfolio.methods import METHODS
+from pyasp.valves.problem.graph import Graph, Places
+from pyasp.valves.problem.statement import Problem
+from pyasp.workers import call_within
+
+
+def pose(network: Network, options: ValveOptions, seconds: float = math.inf) -> tuple[Problem, list[str]]:
+    """The problem, and warnings about its layers. Grounding the user's rules may take up to `seconds`."""
+    graph = Graph(network)
+    warnings: list[str] = []
+
+    def places(layer: Layer, whole_links: bool) -> Places:
+        if isinstance(layer, tuple | list) and not layer:
+            return frozenset()
+        read = read_layer(layer, network, whole_links=whole_links)
+        warnings.extend(read.warnings)
+        return graph.places(read.valves)
+
+    existing = places(options.existing, whole_links=False)
+    problem = Problem(
+        graph,
+        options.objective,
+        options.valves_per_pipe or network.valves_per_pipe,
+        existing,
+        rules=tuple(Path(path) for path in options.rules),
+    )
+    problem = _restricted(problem, graph.source_places, places(options.forbidden, whole_links=True))
+    if problem.rules:
+        general = options.encoding in METHODS
+        try:
+            settled = call_within(seconds, _settled_by_rules, problem, general)
+        except (TimeoutError, KeyboardInterrupt):
+            raise NoResultError(
+                f"{problem.rules[0]}: stopped while the rules were still being grounded"
+            ) from None
+        problem = _restricted(problem, *settled)
+    return problem, warnings
+
+
+def _settled_by_rules(problem: Problem, general: bool) -> tuple[Places, Places]:
+    """The places that the rules require and forbid outright, so that no method has to find them by trial."""
+    from pyasp.valves.logic.rule_checks import check_rules
+    from pyasp.valves.logic.rules import Rules
+
+    check_rules(problem)
+    rules = Rules(problem)
+    if rules.foreign and general:
+        name, place = next(iter(rules.foreign.items()))
+        raise InputError(
+            f"{place}: nothing derives {name}. If it belongs to an encoding, choose that one with --encoding"
+        )
+    if (settled := rules.consequences()) is None:
+        files = ", ".join(str(path) for path in problem.rules)
+        raise InfeasibleError(
+            f"{files}: no placement obeys these rules; every link end at a source needs a valve"
+        )
+    return settled
+
+
+def _restricted(problem: Problem, required: Places, forbidden: Places) -> Problem:
+    graph = problem.graph
+    required = (problem.required | required) - problem.existing
+    forbidden = (problem.forbidden | forbidden) - problem.existing
+    crowded = frozenset(place ^ 1 for place in problem.existing | required if problem.valves_per_pipe == 1)
+    for clash, cause in (
+        (forbidden, "that place is forbidden"),
+        (crowded, "its one valve is at the other end; use --valves-per-pipe 2"),
+    ):
+        if required & clash:
+            valve = graph.valve(min(required & clash))
+            raise InfeasibleError(
+                f"{graph.network.path or graph.network.name}: link {valve.link} needs a valve at source {valve.node} "
+                f"to be isolated, but {cause}"
+            )
+    return dataclasses.replace(problem, required=required, forbidden=forbidden | crowded - problem.existing)

@@ -1,0 +1,100 @@
+from dataclasses import replace
+
+from pyasp.network import Link, Network, Node, Valve, read_network
+from pyasp.network.generate import generate
+from pyasp.report.valves.page import valve_page
+from pyasp.valves.evaluation import evaluate
+from pyasp.valves.result import Front
+from tests import oracle
+from tests.samples import EXAMPLE_LAYER, placement, random_layer
+
+EXAMPLE = read_network("example")
+TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+
+
+def middle(page, link):
+    return page.evaluate("link => middleOf(view, NET.links.indexOf(link)).slice(0, 2)", link)
+
+
+def rows(page, table):
+    script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    return page.locator(f"#{table} tbody tr").evaluate_all(script)
+
+
+def colour_of(page, link):
+    page.evaluate(TWO_FRAMES)
+    script = "([x, y]) => [...view.canvas.getContext('2d').getImageData(x, y, 1, 1).data]"
+    return "#{:02x}{:02x}{:02x}".format(*page.evaluate(script, middle(page, link)))
+
+
+def test_a_click_on_a_pipe_shows_the_valves_to_shut_and_who_goes_dry(open_page):
+    page = open_page(valve_page(placement(EXAMPLE, EXAMPLE_LAYER)))
+    assert colour_of(page, "1-2") == colour_of(page, "2-5") != colour_of(page, "2-3")
+    page.mouse.click(*middle(page, "5-6"))
+    assert sorted(rows(page, "shut")) == sorted([v.link, v.node] for v in EXAMPLE_LAYER if v.link != "1-4")
+    assert [row[0] for row in rows(page, "dry-links") if row[1] == "unintended"] == ["2-3", "6-8", "7-8"]
+    assert "32 L/s" in page.inner_text("#break")
+    assert [colour_of(page, link) for link in ("2-5", "2-3", "1-4")] == ["#d7191c", "#f5a000", "#c3ccd5"]
+    page.keyboard.press("Escape")
+    assert page.is_hidden("#break")
+
+
+def test_the_page_and_the_command_agree_on_every_break(open_page):
+    script = """() => NET.links.map((_, link) => isolate(state.layer, link)).map(({ shut, dry, sector }) => ({
+        shut: shut.map(place => ({ link: NET.links[place >> 1], node: NET.nodes[NET.nodeAt[place]] })),
+        loss: sector.loss,
+        behind: [...dry].filter(([, is]) => is !== "sector").map(([at]) => [...NET.nodes, ...NET.links][at]),
+    }))"""
+    for seed in range(8):
+        network = read_network(oracle.random_network(seed, nodes=14, extra=5))
+        layer = random_layer(network, seed, 0.35)
+        shown = open_page(valve_page(evaluate(network, layer))).evaluate(script)
+        for link, found in zip(network.links, shown, strict=True):
+            told = evaluate(network, layer, broken=link.id).isolation.to_json()
+            behind = told["unintended_nodes"] + told["unintended_links"]
+            assert found == {"shut": told["shut"], "loss": told["loss"], "behind": behind}
+
+
+def test_zoom_pan_and_sorting(open_page):
+    page = open_page(valve_page(evaluate(EXAMPLE, EXAMPLE_LAYER)))
+    (x, y), (far, _) = middle(page, "2-5"), middle(page, "3-6")
+    page.mouse.move(x, y)
+    page.mouse.wheel(0, -300)
+    page.evaluate(TWO_FRAMES)
+    assert middle(page, "3-6")[0] > far + 100
+    page.mouse.down()
+    page.mouse.move(x + 50, y + 30)
+    page.mouse.up()
+    assert all(abs(a - b) < 2 for a, b in zip(middle(page, "2-5"), (x + 50, y + 30), strict=True))
+    assert page.is_hidden("#break")
+    page.click("#sectors th:has-text('Own')")
+    assert [row[2] for row in rows(page, "sectors")] == ["21", "17", "8", "7"]
+    page.click("#sectors th:has-text('Own')")
+    assert [row[2] for row in rows(page, "sectors")] == ["7", "8", "17", "21"]
+
+
+def test_a_front_switches_between_today_and_each_budget(open_page):
+    front = Front(tuple(placement(EXAMPLE, EXAMPLE_LAYER[:n], EXAMPLE_LAYER[:2], 12.0) for n in (5, 7)))
+    page = open_page(valve_page(front))
+    page.select_option("#layer", label="Today")
+    assert [row[1] for row in rows(page, "sectors")] == ["53"]
+    page.click("#chart", position={"x": 420, "y": 100})
+    assert page.inner_text("#headline") == "5 new valves beside 2 existing, 4 sectors"
+
+
+def test_ids_stay_text(open_page):
+    odd = "</script><img src=x onerror=alert(1)><!--"
+    network = read_network(Network(odd, (Node("R", source=True), Node(odd, 1)), (Link(odd, "R", odd),)))
+    page = open_page(valve_page(evaluate(replace(network, warnings=(odd,)), [Valve(odd, "R")], broken=odd)))
+    assert page.inner_text("h1") == odd
+    assert rows(page, "shut") == [[odd, "R"]]
+    assert page.locator("img").count() == 0
+
+
+def test_a_city_is_searchable_and_its_table_stays_short(open_page):
+    network = generate(15_000)
+    page = open_page(valve_page(evaluate(network, random_layer(network, 0, 0.3))))
+    assert len(rows(page, "sectors")) == 100
+    page.locator("#find").press_sequentially(str(network.links[9000].id))
+    page.keyboard.press("Enter")
+    assert page.inner_text("#break h2") == f"Break in link {network.links[9000].id}"

@@ -1,0 +1,138 @@
+import random
+from dataclasses import replace
+
+import pytest
+import wntr
+from epanet_plus import EpanetConstants as EN
+
+from benchmarks.wntr_reference import reference
+from pyasp.errors import InputError
+from pyasp.hydraulics.project import open_project
+from pyasp.network.read import read_inp
+from pyasp.response.scenario.model import Device, Event
+from pyasp.response.scenario.toml import read_scenario
+from pyasp.response.simulation import simulator as module
+from pyasp.response.simulation.export import schedule_inp
+from pyasp.response.simulation.simulator import Simulator
+from tests.response.cases import TOWN, write_town
+
+MINUTES = (7, 16, 11, 29)
+REOPENED = TOWN.replace("[END]", "[CONTROLS]\nLINK bc OPEN AT TIME 1.25\n[END]")
+
+
+def town(folder, inp=TOWN, **changes):
+    scenario = replace(read_scenario(write_town(folder, inp)), **changes)
+    return scenario, list(zip(scenario.devices, MINUTES, strict=False))
+
+
+def outcome(scenario, actions):
+    with Simulator(scenario) as simulator:
+        return simulator.run(actions)
+
+
+def assert_agrees_with_wntr(scenario, actions):
+    ours, theirs = outcome(scenario, actions), reference(scenario, actions)
+    assert ours.volume == pytest.approx(theirs.volume_l, rel=0.005)
+    assert ours.unserved == pytest.approx(theirs.unserved_l, rel=0.01, abs=1)
+    assert ours.volume > 1000
+
+
+@pytest.mark.parametrize("units", ["LPS", "GPM"])
+def test_volumes_agree_with_wntr_in_si_and_us_units(units, tmp_path):
+    model = wntr.network.WaterNetworkModel(str(town(tmp_path)[0].network.path))
+    model.options.hydraulic.demand_multiplier = 1.2
+    wntr.network.write_inpfile(model, str(tmp_path / "other.inp"), units=units)
+    scenario, actions = town(tmp_path, (tmp_path / "other.inp").read_text())
+    assert outcome(scenario, actions).unserved > 100
+    assert_agrees_with_wntr(scenario, actions)
+    assert_agrees_with_wntr(scenario, [])
+
+
+def test_several_events_give_their_mean(tmp_path):
+    scenario, actions = town(tmp_path, events=(Event("a", 20, 20, 30), Event("d", 33, 14, 10)))
+    alone = [outcome(replace(scenario, events=(event,)), actions).volume for event in scenario.events]
+    assert outcome(scenario, actions).volume == pytest.approx(sum(alone) / 2)
+    assert_agrees_with_wntr(scenario, actions)
+
+
+@pytest.mark.parametrize(
+    "opener",
+    [
+        "[CONTROLS]\nLINK bc OPEN AT TIME 1.25",
+        "[CONTROLS]\nLINK bc OPEN IF NODE c BELOW 500",
+        "[RULES]\nRULE 1\nIF SYSTEM TIME >= 1\nTHEN PIPE bc STATUS IS OPEN",
+    ],
+)
+def test_a_shut_pipe_stays_shut(opener, tmp_path):
+    expected = outcome(*town(tmp_path))
+    found = outcome(*town(tmp_path, TOWN.replace("[END]", f"{opener}\n[END]")))
+    assert found.rank == pytest.approx(expected.rank, rel=0.002)
+
+
+def test_a_control_on_a_shut_pipe_agrees_with_wntr(tmp_path):
+    assert_agrees_with_wntr(*town(tmp_path, REOPENED))
+
+
+def test_the_files_own_quality_settings_and_pressure_unit_change_nothing(tmp_path):
+    own = "[QUALITY]\nc 5\n[SOURCES]\nR CONCEN 9\n[REACTIONS]\nGlobal Bulk -900\n"
+    own += "[OPTIONS]\nQuality Trace R\nPressure KPA\n[TIMES]\nHydraulic Timestep 0:00:30\nReport Start 2:00\n[END]"
+    expected = outcome(*town(tmp_path))
+    assert outcome(*town(tmp_path, TOWN.replace("[END]", own))).rank == pytest.approx(expected.rank, rel=1e-4)
+
+
+LINE = "[JUNCTIONS]\na 0 2\n[RESERVOIRS]\nR 50\n[PIPES]\nRa R a 1 100 120\n[OPTIONS]\nUnits LPS\n"
+
+
+def test_by_hand_a_hydrant_is_not_consumption_and_a_reservoir_clears(tmp_path):
+    scenario, _ = town(tmp_path)
+    line = replace(
+        scenario, network=replace(scenario.network, text=LINE), events=(Event("R", 40, 30, 30),), devices=()
+    )
+    flushed = outcome(line, [(Device("H", hydrant="a", flow_l_s=20), 1)])
+    assert flushed.rank == pytest.approx((2 * 60 * 30, 0), abs=0.1)
+    shut = outcome(line, [(Device("V", close="Ra"), 8)])
+    assert shut.rank == pytest.approx((2 * 60 * 5, 2 * 60 * (240 - 50)), rel=0.01)
+
+
+@pytest.mark.parametrize("quick", [False, True])
+def test_a_volume_does_not_depend_on_what_ran_before(quick, tmp_path, monkeypatch):
+    monkeypatch.setattr(module, "_LARGE", 0)
+    scenario, _ = town(tmp_path, REOPENED, required_pressure_m=12)
+    rng = random.Random(0)
+    runs = [[(device, rng.randint(0, 40)) for device in rng.sample(scenario.devices, 3)] for _ in range(4)]
+    with Simulator(scenario, quick=quick) as simulator:
+        forward = [simulator.run(actions) for actions in runs]
+    monkeypatch.setattr(module.snapshots, "AVAILABLE", False)
+    with Simulator(scenario, quick=quick) as simulator:
+        assert [simulator.run(actions) for actions in runs[::-1]] == forward[::-1]
+    assert len({each.volume for each in forward}) > 1
+    for found, actions in zip(forward, runs, strict=True):
+        assert found.rank == pytest.approx(outcome(scenario, actions).rank, rel=0.002, abs=1)
+
+
+def test_a_run_that_does_not_balance_is_a_failure(tmp_path):
+    failed = outcome(*town(tmp_path, TOWN.replace("Units LPS", "Units LPS\nTrials 2")))
+    assert failed.failure == "EPANET could not balance the network at minute 0"
+    assert failed.volume == float("inf")
+
+
+def test_a_pump_in_the_old_notation_runs_and_one_without_a_curve_is_refused(tmp_path):
+    def pumped(rating):
+        return outcome(*town(tmp_path, TOWN.replace("[PATTERNS]", f"[PUMPS]\np R d {rating}\n[PATTERNS]")))
+
+    assert pumped("0.5") == pumped("POWER 0.5") != outcome(*town(tmp_path))
+    with pytest.raises(InputError, match=r"town\.inp: EPANET opens this network but cannot simulate it"):
+        pumped("")
+
+
+def test_the_exported_file_plays_the_schedule_by_itself(tmp_path):
+    scenario, actions = town(tmp_path, REOPENED)
+    inp = schedule_inp(scenario, actions)
+    (tmp_path / "out.inp").write_text(inp.text)
+    with open_project(read_inp(tmp_path / "out.inp")) as project:
+        assert project.api.getcount(EN.EN_CONTROLCOUNT) == 5
+    model = wntr.network.WaterNetworkModel(str(tmp_path / "out.inp"))
+    nodes = wntr.sim.EpanetSimulator(model).run_sim(str(tmp_path / "run")).node
+    drawn, quality = (nodes[kind][list("abcdefg")][:-1] for kind in ("demand", "quality"))
+    volume = drawn[quality > 0.3 / 1000].sum().sum() * 1000 * 300
+    assert volume == pytest.approx(outcome(scenario, actions).volume, rel=0.005)

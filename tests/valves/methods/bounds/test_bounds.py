@@ -1,0 +1,62 @@
+"""The quick lower bounds against brute force."""
+
+import math
+
+import pytest
+
+from pyasp.network.model import Link, Network, Node
+from pyasp.valves.methods.bounds import quick_bounds
+from pyasp.valves.options import ValveOptions
+from pyasp.valves.posing.pose import pose
+from tests.valves.problems import optima, random_problem
+
+
+def ring(pipes):
+    """Pipes of demand 1 in a loop through the source."""
+    nodes = tuple(Node(number, source=number == 0) for number in range(pipes))
+    return Network("ring", nodes, tuple(Link(f"p{n}", n, (n + 1) % pipes, demand=1) for n in range(pipes)))
+
+
+@pytest.mark.parametrize("objective", ["worst", "expected"])
+def test_no_placement_beats_a_bound(objective):
+    above_floor = 0
+    for seed in range(120):
+        problem = random_problem(seed, objective)
+        truth = optima(problem, 3)
+        bounds = quick_bounds(problem, [*truth, 1000])
+        for budget, optimum in truth.items():
+            assert 0 <= bounds[budget] <= optimum * (1 + 1e-12), (seed, budget)
+            above_floor += bounds[budget] > bounds[1000] * 1.01
+    assert above_floor > 60
+
+
+def test_counting_is_exact_on_an_even_ring():
+    problem, _ = pose(ring(60), ValveOptions())
+    assert quick_bounds(problem, [2, 4, 7, 200]) == pytest.approx({2: 60, 4: 20, 7: 10, 200: 1}, rel=1e-6)
+
+
+def test_packing_is_close_on_an_even_ring():
+    problem, _ = pose(ring(60), ValveOptions(objective="expected"))
+    assert 9 < quick_bounds(problem, [7])[7] <= 10
+
+
+def test_a_cycle_too_heavy_to_survive_costs_a_valve():
+    loop = ring(12)
+    nodes = (*(Node(node.id) for node in loop.nodes), Node("east", source=True), Node("west", source=True))
+    network = Network("fed twice", nodes, (*loop.links, Link("a", "east", 0), Link("b", "west", 6)))
+    problem, _ = pose(network, ValveOptions())
+    assert quick_bounds(problem, [3, 4, 5]) == pytest.approx({3: 12, 4: 6, 5: 4}, rel=1e-6)
+
+
+def test_one_valve_a_pipe_raises_the_floor():
+    nodes = (Node("s", source=True), Node("t", source=True), Node("a", 2), Node("b", 3))
+    network = Network("line", nodes, (Link(1, "s", "a"), Link(2, "a", "b", demand=4), Link(3, "t", "b")))
+    floors = [quick_bounds(pose(network, ValveOptions(valves_per_pipe=most))[0], [9])[9] for most in (2, 1)]
+    assert floors == [4, 6]
+
+
+@pytest.mark.parametrize("objective", ["worst", "expected"])
+def test_a_network_without_demand_has_the_bound_zero(objective):
+    network = Network("dry", (Node("s", source=True), Node("a")), (Link(1, "s", "a"),))
+    bound = quick_bounds(pose(network, ValveOptions(objective=objective))[0], [1])[1]
+    assert bound == 0 and math.copysign(1, bound) == 1

@@ -1,0 +1,125 @@
+"""First placements, splices and recuts against brute force."""
+
+import itertools
+import random
+import subprocess
+import sys
+
+import pytest
+
+from pyasp.valves.methods.search import quick_placement, recut
+from pyasp.valves.methods.search.model import Model
+from pyasp.valves.methods.search.splice import splice
+from tests import oracle
+from tests.valves.problems import optima, random_problem
+
+both_objectives = pytest.mark.parametrize("objective", ["worst", "expected"])
+
+
+def value(problem, places, objective=None):
+    return oracle.value(problem.graph.network, places, objective or problem.objective)
+
+
+def any_placement(problem, rng, more):
+    places = problem.fixed
+    for place in rng.sample(range(2 * problem.graph.links), more):
+        if problem.allows(places | {place}):
+            places |= {place}
+    return places
+
+
+@both_objectives
+def test_a_quick_placement_is_valid_and_mostly_optimal_when_tiny(objective):
+    hits = []
+    for seed in range(25):
+        problem = random_problem(seed, objective)
+        assert quick_placement(problem, len(problem.required) - 1) is None
+        for budget, optimum in optima(problem, 3).items():
+            places = quick_placement(problem, budget, seed)
+            assert problem.allows(places) and problem.cost(places) <= budget
+            hits.append(value(problem, places) <= optimum + 1e-9)
+    assert sum(hits) >= 0.9 * len(hits)
+
+
+def test_a_start_keeps_its_worst_and_gains_in_expected():
+    gains = 0
+    for seed in range(40):
+        problem = random_problem(seed, "worst", 12, 5)
+        start = any_placement(problem, random.Random(seed), 8)
+        places = quick_placement(problem, problem.cost(start), start=start)
+        assert problem.allows(places) and problem.cost(places) <= problem.cost(start)
+        assert value(problem, places) <= value(problem, start) + 1e-9
+        gain = value(problem, start, "expected") - value(problem, places, "expected")
+        assert gain >= -1e-9
+        gains += gain > 1e-9
+    assert gains >= 30
+
+
+def test_a_quick_placement_imports_no_compiler():
+    code = (
+        "import sys; from pyasp.valves.methods.search import quick_placement; from tests.valves.problems import *;"
+        "assert quick_placement(random_problem(0, 'worst'), 9) and 'numba' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", f"import sys; sys.path[:] = {sys.path!r}; {code}"], check=True)
+
+
+@both_objectives
+def test_a_splice_beats_both_of_its_parents(objective):
+    gains = 0
+    for seed in range(150):
+        problem, rng = random_problem(seed, objective, 14, 3), random.Random(seed)
+        common = any_placement(problem, rng, 8)
+        first, second = (common | any_placement(problem, rng, 6) for _ in range(2))
+        if not (problem.allows(first) and problem.allows(second)):
+            continue
+        budget = max(problem.cost(first), problem.cost(second))
+        mixed = splice(problem, first, second, budget)
+        assert problem.allows(mixed) and problem.cost(mixed) <= budget
+        parent = min((value(problem, each), value(problem, each, "expected")) for each in (first, second))
+        assert value(problem, mixed) <= parent[0] + 1e-9
+        gains += (value(problem, mixed), value(problem, mixed, "expected")) < parent
+        assert problem.cost(splice(problem, problem.fixed, second, len(problem.required))) == len(
+            problem.required
+        )
+    assert gains >= 15
+
+
+def test_a_recut_is_the_best_cut_of_its_region(monkeypatch):
+    """Small regions, so that much of the network is shrunk."""
+    monkeypatch.setattr(recut, "_ENOUGH_SITES", 5)
+    monkeypatch.setattr(recut, "_MOST_SITES", 9)
+    gains = 0
+    for seed in range(100):
+        problem, rng = random_problem(seed, "expected", 10, 4), random.Random(seed)
+        model = Model(problem)
+        start = model.places(model.labels(any_placement(problem, rng, 12)))
+        recutter = recut.Recutter(model, start, problem.cost(start))
+        region = recutter.region(rng, levelling=False)
+        inner = {
+            place
+            for place, arc in zip(model.place_of, model.arcs, strict=True)
+            if arc.valves == 1 and {arc.tail, arc.head} <= set(region)
+        }
+        counts = range(len(inner & start) + 1)
+        cuts = (
+            (start - inner).union(some) for count in counts for some in itertools.combinations(inner, count)
+        )
+        optimum = min(value(problem, places) for places in cuts if problem.allows(places))
+        found = recutter.recut(region, levelling=False) or start
+        assert problem.allows(found) and problem.cost(found) <= problem.cost(start)
+        assert value(problem, found) == pytest.approx(optimum, rel=1e-5), seed
+        gains += found != start
+    assert gains >= 20
+
+
+def test_a_levelling_recut_lowers_the_worst_loss():
+    gains = 0
+    for seed in range(30):
+        problem, rng = random_problem(seed, "worst", 7, 4), random.Random(seed)
+        start = any_placement(problem, rng, 3)
+        recutter = recut.Recutter(Model(problem), start, problem.cost(start) + 1)
+        if found := recutter.recut(recutter.region(rng, levelling=True), levelling=True):
+            assert problem.allows(found) and problem.cost(found) <= problem.cost(start) + 1
+            assert value(problem, found) <= value(problem, start)
+            gains += value(problem, found) < value(problem, start)
+    assert gains >= 5
