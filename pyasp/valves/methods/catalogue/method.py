@@ -10,10 +10,10 @@ from pyasp.valves.logic.program import clingo_options, encoding_file
 from pyasp.valves.logic.reductions import mirrored_places
 from pyasp.valves.methods.board import TOLERANCE, Board
 from pyasp.valves.methods.catalogue.cover import Cover
+from pyasp.valves.methods.catalogue.flows import Flows
 from pyasp.valves.methods.catalogue.parts import Parts
 from pyasp.valves.methods.catalogue.pricing import Column, Pricer
 from pyasp.valves.methods.catalogue.relaxation import EPSILON, Relaxation
-from pyasp.valves.methods.catalogue.supply import Supply
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.problem.scaling import scale
 from pyasp.valves.problem.scoring import element_losses, score
@@ -51,7 +51,7 @@ class Catalogue:
         self._board, self._problem = board, board.problem
         self._files, self._options = [encoding_file("catalogue")], clingo_options(options)
         graph = self._problem.graph
-        self._supply = Supply(graph)
+        self._flows = Flows(graph)
         self._demand = scale(graph.demand)
         losses = element_losses(graph)
         self._fixed = score(graph, self._problem.fixed)
@@ -100,7 +100,7 @@ class Catalogue:
             known = [column for column in pool.values() if column.loss <= most_loss][
                 -_POOL_A_PART * parts.size :
             ]
-            relaxation = Relaxation(parts, Pricer(self._supply, parts, most_loss), known)
+            relaxation = Relaxation(parts, Pricer(self._flows, parts, most_loss), known)
             _keep(self._relaxations, most_loss, relaxation)
         if not self._solved(relaxation, pool, effort):
             return Outcome.UNKNOWN
@@ -123,7 +123,7 @@ class Catalogue:
             return Outcome.UNKNOWN
         if not (relaxation := self._relaxations.get(budget)):
             pricer, known = (
-                Pricer(self._supply, parts, math.inf),
+                Pricer(self._flows, parts, math.inf),
                 list(pool.values())[-_POOL_A_PART * parts.size :],
             )
             # At this price a part costs about 1, which keeps the tolerances of the LP meaningful.
@@ -213,9 +213,7 @@ class Catalogue:
         if (key := (light, len(calm))) not in self._parts:
             settled = {element for element, sector in enumerate(fixed.sector_of) if sector in calm}
             joined = mirrored_places(problem) if problem.objective == "expected" else {}
-            _keep(
-                self._parts, key, (Parts(problem, self._supply, self._by_loss[light:], settled, joined), {})
-            )
+            _keep(self._parts, key, (Parts(problem, self._flows, self._by_loss[light:], settled, joined), {}))
         return self._parts[key]
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pyasp.valves.methods.catalogue.supply import Supply, packed
+from pyasp.valves.methods.catalogue.flows import Flows, packed
+from pyasp.valves.methods.catalogue.kernel.records import Arc, Part, Walk, table
 from pyasp.valves.problem.graph import Places
 from pyasp.valves.problem.partition import Partition
 from pyasp.valves.problem.statement import Problem
@@ -22,7 +23,7 @@ class Parts:
     def __init__(
         self,
         problem: Problem,
-        supply: Supply,
+        flows: Flows,
         ringed: Iterable[int],
         settled: set[int],
         joined: Iterable[int] = (),
@@ -48,7 +49,7 @@ class Parts:
         free = [place for place in free if graph.link_at(place) not in settled]
         elements = [each for each in range(graph.elements) if each not in ringed and each not in settled]
         if problem.objective == "worst":
-            self._join_dead_ends(groups, elements, free, supply)
+            self._join_dead_ends(groups, elements, free, flows)
 
         members: dict[int, list[int]] = {}
         for element in elements:
@@ -95,15 +96,13 @@ class Parts:
                 ends.add(both[both[0] in self.certain])
         return ends
 
-    def _join_dead_ends(
-        self, groups: Partition, elements: list[int], free: list[int], supply: Supply
-    ) -> None:
+    def _join_dead_ends(self, groups: Partition, elements: list[int], free: list[int], flows: Flows) -> None:
         """A group that touches one other and gets all its water from it is lost with it anyway."""
         graph = self._graph
         neighbours: dict[int, set[int]] = {groups.find(element): set() for element in elements}
         suppliers: dict[int, list[int]] = {group: [] for group in neighbours}
         for element in elements:
-            suppliers[groups.find(element)] += supply.predecessors[element]
+            suppliers[groups.find(element)] += flows.predecessors[element]
         for place in free:
             first, second = groups.find(graph.link_at(place)), groups.find(graph.node_at[place])
             if first != second:
@@ -155,16 +154,27 @@ class Skeleton:
         position = {arc: index for index, arc in enumerate(arcs)}
         self.tail, self.head, self.span = np.array(list(arcs), dtype=np.int64).reshape(-1, 3).T.copy()
         self.first, self.last = np.array(list(arcs.values()), dtype=np.int64).reshape(-1, 2).T
-        self.arrays = (
-            *packed(parts.members),
-            np.array(parts.part_of, dtype=np.int64),
-            np.searchsorted(self.tail, np.arange(parts.size + 1)).astype(np.int64),
-            self.head,
-            np.array([position[head, tail, span] for tail, head, span in arcs], dtype=np.int64),
-            self.span,
-            np.array([districts.find(part) for part in range(parts.size)], dtype=np.int64),
-            parts.never_alone,
-            parts.width[self.first],
-            parts.share,
-            2.0 * np.array(is_span),
+        self.part_of = np.array(parts.part_of, dtype=np.int64)
+        member_starts, self._members = packed(parts.members)
+        arc_starts = np.searchsorted(self.tail, np.arange(parts.size + 1))
+        self._parts = table(
+            Part,
+            parts.size,
+            first_member=member_starts[:-1],
+            end_member=member_starts[1:],
+            first_arc=arc_starts[:-1],
+            end_arc=arc_starts[1:],
+            district=[districts.find(part) for part in range(parts.size)],
+            never_alone=parts.never_alone,
+            share=parts.share,
+            own_halves=2.0 * np.array(is_span),
         )
+        reverse = [position[head, tail, span] for tail, head, span in arcs]
+        self._arcs = table(
+            Arc, len(arcs), head=self.head, reverse=reverse, span=self.span, width=parts.width[self.first]
+        )
+
+    def walk(self) -> Walk:
+        """Fresh memory for one search, with no prices yet."""
+        queue = np.zeros(len(self._parts) + 2, np.int64)
+        return Walk(self._parts.copy(), self._arcs.copy(), self._members, queue)

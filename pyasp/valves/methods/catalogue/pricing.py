@@ -8,9 +8,12 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from pyasp.valves.methods.catalogue.kernel import COST, HALVES, LOSS, Reals, search_sectors
+from pyasp.valves.methods.catalogue.compiled import search_sectors
+from pyasp.valves.methods.catalogue.flows import Flows
+from pyasp.valves.methods.catalogue.kernel.records import Choice, Figures, Level, Output, Search, table
 from pyasp.valves.methods.catalogue.parts import Parts
-from pyasp.valves.methods.catalogue.supply import Supply
+
+Reals = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -63,43 +66,52 @@ class _Estimate(NamedTuple):
     constant: float
 
 
+def _listing(output: Output, search: np.void) -> Listing:
+    count = int(search["count"])
+    row, part = np.nonzero(np.unpackbits(output.sets[:count], axis=1, bitorder="little"))
+    starts, members = np.searchsorted(row, np.arange(count + 1)).tolist(), part.tolist()
+    costs, halves, losses = (output.figures[name][:count].tolist() for name in ("cost", "halves", "loss"))
+    columns = [
+        Column(tuple(members[starts[index] : starts[index + 1]]), round(halves[index]), losses[index])
+        for index in range(count)
+    ]
+    return Listing(columns, costs, float(search["cutoff"]), not search["cut_short"], int(search["steps"]))
+
+
 class Pricer:
     """For one graph of parts and one bound on the loss; that is infinite for the objective `expected`."""
 
-    def __init__(self, supply: Supply, parts: Parts, most_loss: float) -> None:
-        self._supply, self._parts, self._most_loss = supply, parts, most_loss
-        self._flow = self._flow_program() if most_loss < math.inf else None
+    def __init__(self, flows: Flows, parts: Parts, most_loss: float) -> None:
+        self._flows, self._parts, self._most_loss = flows, parts, most_loss
+        self._flow_lp = self._flow_program() if most_loss < math.inf else None
         self._estimate: tuple[Prices, _Estimate] | None = None
 
     def find(self, prices: Prices, threshold: float, steps: int, quota: int = 0, most: int = 0) -> Listing:
         """Up to `quota` sectors for each first part, or the `most` best of all, in `steps` for each first part."""
-        parts, elements = self._parts, len(self._supply.successors)
+        parts = self._parts
         if self._estimate is None or self._estimate[0] is not prices:
-            self._estimate = prices, (self._by_flow(prices) if self._flow else self._by_subsets(prices))
-        rows = quota * parts.size or most
-        sets, figures = np.empty((rows, (parts.size + 7) // 8), np.uint8), np.empty((rows, 3))
-        levels = parts.size + 2
-
-        def ints(*width: int) -> NDArray[np.int64]:
-            return np.zeros((levels, *width), np.int64)
-
-        count, last, taken, finished = search_sectors(
-            self._supply.arrays,
-            parts.skeleton.arrays,
-            (prices.duals, *self._estimate[1], float(prices.half), float(prices.loss)),
-            (float(self._most_loss), float(threshold), quota, steps, self._flow is not None),
-            tuple(np.zeros(elements + 1, np.int64) for _ in range(7)),
-            (ints(), ints(), ints(), ints(4), np.zeros((levels, 3)), ints(), ints(), np.zeros((levels, 3))),
-            sets,
-            figures,
+            self._estimate = prices, (self._by_flow(prices) if self._flow_lp else self._by_subsets(prices))
+        estimate, walk = self._estimate[1], parts.skeleton.walk()
+        walk.parts["dual"], walk.parts["enter"] = prices.duals, estimate.enter
+        walk.arcs["join"], walk.arcs["leave"] = estimate.join, estimate.leave
+        walk.arcs["pending"] = estimate.pending
+        searches = table(
+            Search,
+            1,
+            constant=estimate.constant,
+            half_price=prices.half,
+            loss_price=prices.loss,
+            most_loss=self._most_loss,
+            threshold=threshold,
+            quota=quota,
+            steps_a_root=steps,
+            only_closed=self._flow_lp is not None,
         )
-        row, part = np.nonzero(np.unpackbits(sets[:count], axis=1, bitorder="little"))
-        starts, members = np.searchsorted(row, np.arange(count + 1)).tolist(), part.tolist()
-        columns = [
-            Column(tuple(members[starts[index] : starts[index + 1]]), round(found[HALVES]), found[LOSS])
-            for index, found in enumerate(figures[:count].tolist())
-        ]
-        return Listing(columns, figures[:count, COST].tolist(), last, finished, taken)
+        rows, depth = quota * parts.size or most, parts.size + 2
+        output = Output(np.empty((rows, (parts.size + 7) // 8), np.uint8), table(Figures, rows))
+        water = self._flows.water(parts.skeleton.part_of)
+        search_sectors(water, walk, table(Level, depth), table(Choice, depth), output, searches)
+        return _listing(output, searches[0])
 
     def _flow_program(self) -> highspy.Highs:
         """Columns: a price for demand, a flow on each edge, and each part's shortfall. One row a part."""
@@ -135,7 +147,7 @@ class Pricer:
         A sector's demand is within the bound, so pricing what it leaves unused costs nothing. Flows then move
         each part's dual to where demand pays for it. Any flow gives a valid estimate; the LP picks a good one.
         """
-        parts, highs = self._parts, self._flow
+        parts, highs = self._parts, self._flow_lp
         assert highs
         for part, dual in enumerate(prices.duals.tolist()):
             highs.changeRowBounds(part, dual, math.inf)

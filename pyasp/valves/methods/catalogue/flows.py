@@ -3,11 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pyasp.valves.methods.catalogue.kernel.records import Element, Hop, Indices, Water, table
 from pyasp.valves.problem.graph import Graph
-
-Indices = NDArray[np.int64]
 
 
 def packed(rows: Sequence[Iterable[int]]) -> tuple[Indices, Indices]:
@@ -17,7 +15,7 @@ def packed(rows: Sequence[Iterable[int]]) -> tuple[Indices, Indices]:
     return starts, np.array([entry for row in lists for entry in row], dtype=np.int64)
 
 
-class Supply:
+class Flows:
     def __init__(self, graph: Graph) -> None:
         self.successors = [graph.supplied_by(element) for element in range(graph.elements)]
         self.predecessors: list[list[int]] = [[] for _ in range(graph.elements)]
@@ -29,10 +27,22 @@ class Supply:
                 if other not in depth:
                     depth[other] = depth[element] + 1
                     order.append(other)
-        self.arrays = (
-            *packed(self.successors),
-            *packed(self.predecessors),
-            np.array([depth[element] for element in range(graph.elements)], dtype=np.int64),
-            np.array([0] * graph.nodes + graph.one_way, dtype=np.int64),
-            np.array(graph.demand, dtype=np.float64),
+        starts, self._neighbours = packed(self.successors + self.predecessors)
+        outs, ins = starts[: graph.elements + 1], starts[graph.elements :]
+        self._elements = table(
+            Element,
+            graph.elements,
+            first_out=outs[:-1],
+            end_out=outs[1:],
+            first_in=ins[:-1],
+            end_in=ins[1:],
+            depth=[depth[element] for element in range(graph.elements)],
+            one_way=[0] * graph.nodes + graph.one_way,
+            demand=graph.demand,
         )
+
+    def water(self, part_of: Indices) -> Water:
+        """Fresh memory for one search, with nothing dry."""
+        elements, room = self._elements.copy(), len(self._elements) + 1
+        elements["part"] = part_of
+        return Water(elements, self._neighbours, np.zeros(room, np.int64), table(Hop, room))
