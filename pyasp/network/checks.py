@@ -108,7 +108,8 @@ def _link(name: Id, link: Link, nodes: dict[str, Node], ids: dict[Id, Id]) -> Li
         raise _FaultError(f"bends must be a list of [x, y] points, not {shown(link.bends)}")
     demand, length = _amount("demand", link.demand), _amount("length", link.length)
     bends = tuple(map(_point, link.bends))
-    return Link(name, ends[0], ends[1], demand, length, _flag("one_way", link.one_way), bends)
+    one_way, isolates = _flag("one_way", link.one_way), _flag("isolates", link.isolates)
+    return Link(name, ends[0], ends[1], demand, length, one_way, bends, isolates=isolates)
 
 
 def _id(value: Any) -> Id:

@@ -22,7 +22,10 @@ class Node:
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """A pipe, pump or control valve. A one-way link supplies only from `start` to `end`."""
+    """A pipe, pump or control valve. A one-way link supplies only from `start` to `end`.
+
+    A link that `isolates` is itself an isolation valve: it parts its nodes, never breaks and takes no new valve.
+    """
 
     id: Id
     start: Id
@@ -31,6 +34,7 @@ class Link:
     length: float = 1.0
     one_way: bool = False
     bends: tuple[Point, ...] = ()
+    isolates: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +72,7 @@ class Network:
     @cached_property
     def total_length(self) -> float:
         """What the length-weighted sum of losses is divided by, to give the mean."""
-        return sum(link.length for link in self.links) + self.dry_length
+        return sum(link.length for link in self.links if not link.isolates) + self.dry_length
 
     @cached_property
     def node_index(self) -> dict[str, int]:

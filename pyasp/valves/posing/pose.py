@@ -26,7 +26,7 @@ def pose(network: Network, options: ValveOptions, seconds: float = math.inf) -> 
         warnings.extend(read.warnings)
         return graph.places(read.valves)
 
-    existing = places(options.existing, whole_links=False)
+    existing = places(options.existing, whole_links=False) | graph.built_in
     problem = Problem(
         graph,
         options.objective,

@@ -1,5 +1,7 @@
 """Which elements depend on which: the least that each link can lose, and the ground of every bound."""
 
+import operator
+
 from pyasp.valves.problem.dominators import dominator_tree
 from pyasp.valves.problem.scoring import element_losses, score
 from pyasp.valves.problem.statement import Problem
@@ -36,7 +38,7 @@ class SupplyTree:
 def least_losses(problem: Problem, tree: SupplyTree | None = None) -> list[float]:
     """By link, its loss with a valve at every place that can have one."""
     graph = problem.graph
-    losses = element_losses(graph)[graph.nodes :]
+    losses = list(map(operator.mul, element_losses(graph)[graph.nodes :], graph.breaks))
     if problem.forbidden:
         finest = score(graph, frozenset(range(2 * graph.links)) - problem.forbidden)
         losses = [finest.loss[sector] for sector in finest.sector_of[graph.nodes :]]

@@ -25,11 +25,17 @@ class Graph:
         self.sources = [number for number, node in enumerate(network.nodes) if node.source]
         self.source_places = frozenset(place for node in self.sources for place in self.places_at[node])
         self.one_way = [link.one_way for link in network.links]
+        self.breaks = [not link.isolates for link in network.links]
+        # A link that is itself a valve has one at each end, in every placement, so it is in no sector.
+        self.built_in = frozenset(place for place in range(2 * self.links) if not self.breaks[place // 2])
         # By element.
         self.demand = [node.demand for node in network.nodes] + [link.demand for link in network.links]
         # By link: its weight in `expected`. The weights are equal if no link has a length.
         total = network.total_length
-        self.share = [link.length / total if total else 1 / self.links for link in network.links]
+        alike = 1 / max(1, sum(self.breaks))
+        self.share = [
+            (link.length / total if total else alike) * (not link.isolates) for link in network.links
+        ]
 
     def link_at(self, place: int) -> int:
         """The element of the link that a place is on."""

@@ -4,6 +4,7 @@ A sector is shrunk to one *piece*, or to several if one-way links divide it. A p
 in the graph of pieces. Demands are added as integers, so every loss is the correctly rounded sum.
 """
 
+import itertools
 import math
 import operator
 import weakref
@@ -18,7 +19,7 @@ from pyasp.valves.problem.graph import Graph, Places
 
 @dataclass(frozen=True)
 class Score:
-    """`sector_of` is by element and `loss` by sector. A piece without a link is a sector that loses 0."""
+    """`sector_of` is by element and `loss` by sector. A piece in which nothing breaks is a sector that loses 0."""
 
     sector_of: list[int]
     loss: list[float]
@@ -204,7 +205,7 @@ def score(graph: Graph, places: Places) -> Score:
     exact, scale = _sector_losses(graph, places, label), _constants(graph).scale
     of_links = label[graph.nodes :]
     loss = [0.0] * len(exact)
-    for sector in set(of_links):
+    for sector in set(itertools.compress(of_links, graph.breaks)):
         loss[sector] = exact[sector] / scale
     expected = math.fsum(map(operator.mul, graph.share, map(loss.__getitem__, of_links)))
     return Score(label, loss, max(loss), expected, exact)

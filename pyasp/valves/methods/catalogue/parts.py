@@ -31,6 +31,7 @@ class Parts:
         graph = self._graph = problem.graph
         ringed = {*ringed, *graph.sources}
         self.certain = problem.fixed | {place for node in ringed for place in graph.places_at[node]}
+        ringed.update(map(graph.link_at, graph.built_in))
         self.certain_cost = problem.cost(self.certain)
         self.possible = problem.allows(self.certain)
         closed = set(problem.forbidden) | set(joined)

@@ -28,7 +28,7 @@ class Model:
         for element, number in enumerate(self.site_of):
             site, link = self.sites[number], element - graph.nodes
             site.demand += graph.demand[element] / self.total
-            if link >= 0:
+            if link >= 0 and graph.breaks[link]:
                 site.share += graph.share[link]
                 site.links += 1
             if (
