@@ -12,7 +12,8 @@ class Problem:
     """A placement holds `existing` and `required`, and nothing of `forbidden`. The three are disjoint.
 
     Existing valves are free; all others count in the budget. With one valve a pipe, the far end of a pipe
-    with an existing or required valve is in `forbidden` already.
+    with an existing or required valve is in `forbidden` already, and so is what the rules rule out.
+    `own_forbidden` is the user's layer without these additions, which is all that ASP gets to read.
     """
 
     graph: Graph
@@ -22,6 +23,7 @@ class Problem:
     required: Places = frozenset()
     forbidden: Places = frozenset()
     rules: tuple[Path, ...] = ()
+    own_forbidden: Places | None = None
 
     @property
     def fixed(self) -> Places:
