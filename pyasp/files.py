@@ -10,8 +10,14 @@ from pyasp.errors import InputError
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries a copy; a checkout is read live, so that an edit acts on the next run.
 _DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
-ENCODINGS = Path(os.environ.get("ASPHYDRO_ENCODINGS") or _DATA / "encodings")
+SHIPPED_ENCODINGS = _DATA / "encodings"
+ENCODINGS = Path(os.environ.get("ASPHYDRO_ENCODINGS") or SHIPPED_ENCODINGS)
 INSTANCES = _DATA / "instances"
+
+
+def encoding_path(name: str | Path) -> Path:
+    """A file below `encodings/`. What a user's folder lacks, as one from an older release does, is shipped."""
+    return ENCODINGS / name if (ENCODINGS / name).is_file() else SHIPPED_ENCODINGS / name
 
 
 def _scratch_beside(path: Path) -> Path:

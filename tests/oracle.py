@@ -1,5 +1,6 @@
 """Seeded random networks, and the valve problem solved by brute force with none of the product's code."""
 
+import dataclasses
 import itertools
 import math
 import random
@@ -43,8 +44,29 @@ def random_network(seed, nodes=5, extra=2):
     )
 
 
-def losses(network, places):
-    """The loss of each link. Place 2j is at the start of link j, and 2j + 1 at its end."""
+def with_model_valves(network, seed):
+    """The network with some links made valves, and one more link cut in three by two valves in series."""
+    rng = random.Random(f"valves {seed}")
+    links = [
+        dataclasses.replace(link, isolates=j > 0 and rng.random() < 0.3)
+        for j, link in enumerate(network.links)
+    ]
+    start, end = rng.sample([node.id for node in network.nodes], 2)
+    links.append(Link("v1", start, "between", one_way=rng.random() < 0.3, isolates=True))
+    links.append(Link("v2", "between", end, one_way=rng.random() < 0.3, isolates=True))
+    nodes = (*network.nodes, Node("between", rng.choice([0, 40])))
+    return dataclasses.replace(network, nodes=nodes, links=tuple(links))
+
+
+def built_in(network):
+    return frozenset(2 * j + side for j, link in enumerate(network.links) if link.isolates for side in (0, 1))
+
+
+def outages(network, places):
+    """For each link that can break, the links of its sector and the demand of each element that goes dry.
+
+    A link goes by its number j, and a node by ("node", id). Place 2j is at the start of link j, and 2j + 1 at its end.
+    """
     joined, supply = nx.utils.UnionFind(), {}
     demand = {("node", node.id): node.demand for node in network.nodes}
     for j, link in enumerate(network.links):
@@ -56,8 +78,8 @@ def losses(network, places):
                 supply.setdefault(node, []).append(j)
             if side == 1 or not link.one_way:
                 supply.setdefault(j, []).append(node)
-    lost = {}
-    for sector in {joined[j] for j in range(len(network.links))}:
+    lost, breaking = {}, [j for j, link in enumerate(network.links) if not link.isolates]
+    for sector in {joined[j] for j in breaking}:
         fed = [("node", n.id) for n in network.nodes if n.source and joined["node", n.id] != sector]
         seen = set(fed)
         for element in fed:
@@ -65,15 +87,23 @@ def losses(network, places):
                 if other not in seen and joined[other] != sector:
                     seen.add(other)
                     fed.append(other)
-        lost[sector] = math.fsum(amount for element, amount in demand.items() if element not in seen)
-    return [lost[joined[j]] for j in range(len(network.links))]
+        lost[sector] = {
+            element: amount for element, amount in demand.items() if amount and element not in seen
+        }
+    return {j: ({k for k in breaking if joined[k] == joined[j]}, lost[joined[j]]) for j in breaking}
+
+
+def losses(network, places):
+    """The loss of each link."""
+    found = outages(network, places)
+    return [math.fsum(found[j][1].values()) if j in found else 0.0 for j in range(len(network.links))]
 
 
 def value(network, places, objective):
     loss = losses(network, places)
     if objective == "worst":
         return max(loss)
-    lengths = [link.length for link in network.links]
+    lengths = [0 if link.isolates else link.length for link in network.links]
     return math.fsum(a * b for a, b in zip(loss, lengths, strict=True)) / sum(lengths)
 
 
@@ -85,6 +115,7 @@ def source_places(network):
 
 def optima(network, most, objective="worst", existing=frozenset(), accept=lambda places: True):
     """The optimum for each budget up to `most`; infinite where no placement exists."""
+    existing |= built_in(network)
     fixed = source_places(network) | existing
     free = [place for place in range(2 * len(network.links)) if place not in fixed]
     best, found = math.inf, {}

@@ -4,13 +4,16 @@
 % fewer of them than links, hence fewer cases than in pipe-isolation, at the price of guessing their names.
 %
 % Input   max_sectors(Count)
+%         model_valve(Link)     never breaks, so its name is saved
 
 #include "shared/base.lp".
 #include "shared/closing.lp".
 
-case(1..Count) :- max_sectors(Count).
+#defined model_valve/1.
 
-{ breaks(Link, Name) : case(Name) } = 1 :- link(Link).
+case(1..Count - Saved) :- max_sectors(Count), Saved = #count { Link : model_valve(Link) }.
+
+{ breaks(Link, Name) : case(Name) } = 1 :- link(Link), not model_valve(Link).
 
 % Whatever a link's repair cuts off belongs to that link's extended sector.
 lost(Name, Element) :- breaks(Link, Name), cut_off(Link, Element).

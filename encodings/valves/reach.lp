@@ -2,7 +2,7 @@
 %
 % Sectors have no names, so no two answers are the same placement. Strongest with few valves.
 %
-% Input   user_rules    rules from --with are present
+% Input   user_rules    rules from --with are present, or a file was edited
 
 #include "shared/base.lp".
 
@@ -23,5 +23,5 @@ fed(Broken, Next) :- fed(Broken, Element), supplies(Element, Next), not inside(B
 
 lost(Broken, Element) :- link(Broken), demand(Element, _), not fed(Broken, Element).
 
-% Only speeds up the search: a valve inside its own sector does nothing. A user's rule might ask for one.
+% Only speeds up the search: a valve inside its own sector does nothing. A user's rule or edit might ask for one.
 :- new(Link, Node), inside(Link, node(Node)), not user_rules.

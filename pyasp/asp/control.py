@@ -5,13 +5,14 @@ import contextlib
 import math
 import re
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import clingo
 from clingo import ast
 
-from pyasp.asp.outline import Renamer, Signature, outline, parsed
+from pyasp.asp.outline import Signature, outline, parsed
+from pyasp.asp.renaming import ADDED, OWN, Renamer, RuleRenamer
 from pyasp.asp.source import Source, read_sources
 from pyasp.errors import InputError
 
@@ -31,24 +32,50 @@ class Solver:
             raise InputError(f"clingo options {' '.join(options)}: {cause}") from None
         self.sources: list[Source] = []
         self._first_lines = [0]
-        for source in read_sources(files):
-            with self._explained():
-                self.control.add(self._numbered(source))
+        self._load(read_sources(files), None)
 
-    def load_rules(self, files: Iterable[Path], shared: Collection[Signature]) -> None:
-        """Add a user's rules. Where they derive a predicate that is ours too, and not `shared`, theirs is apart."""
+    def load_add_ons(self, files: Iterable[Path], shared: Collection[Signature]) -> None:
+        """Add files of ours. What they derive is apart from the like in those loaded so far, unless `shared`."""
+        sources = self._new_sources(files)
+        names = {each: ADDED + each[0] for each in self._clashes(sources, shared)}
+        self._load(sources, Renamer(names) if names else None)
+
+    def load_rules(
+        self,
+        files: Iterable[Path],
+        shared: Collection[Signature],
+        names: Mapping[Signature, str] | None = None,
+    ) -> None:
+        """Add a user's rules. Where they derive a predicate that is ours too, and not `shared`, theirs is apart.
+
+        So are their constants. Their `#show` and their parts other than `base` have no effect.
+        `names` gives further predicates of theirs another name.
+        """
+        sources = self._new_sources(files)
+        said = outline(sources)
+        names = {**{each: OWN + each[0] for each in self._clashes(sources, shared)}, **(names or {})}
+        constants = {name for name in said.constants if any(name in each.words() for each in self.sources)}
+        self._load(sources, RuleRenamer(names, constants) if names or constants or said.directs else None)
+
+    def _new_sources(self, files: Iterable[Path]) -> list[Source]:
         loaded = {source.path.resolve() for source in self.sources}
-        if not (sources := [each for each in read_sources(files) if each.path.resolve() not in loaded]):
-            return
-        clashes = (outline(sources).derives.keys() & outline(self.sources).derives.keys()) - set(shared)
+        return [each for each in read_sources(files) if each.path.resolve() not in loaded]
+
+    def _clashes(self, sources: Collection[Source], shared: Collection[Signature]) -> set[Signature]:
+        if not sources:
+            return set()
+        return (outline(sources).derives.keys() & outline(self.sources).derives.keys()) - set(shared)
+
+    def _load(self, sources: Iterable[Source], renamer: Renamer | None) -> None:
         for source in sources:
             with self._explained():
-                if not clashes:
+                if renamer is None:
                     self.control.add(self._numbered(source))
                     continue
                 with ast.ProgramBuilder(self.control) as builder:
-                    for statement in parsed(self._numbered(source)):
-                        builder.add(Renamer(clashes)(statement))
+                    for statement in map(renamer, parsed(self._numbered(source))):
+                        if statement is not None:
+                            builder.add(statement)
 
     def _numbered(self, source: Source) -> str:
         """clingo has no name for a text, so each gets lines of its own, from which `_located` tells the file."""
@@ -61,7 +88,7 @@ class Solver:
             index = bisect.bisect_left(self._first_lines, int(found[1])) - 1
             return f"{self.sources[index].path}:{int(found[1]) - self._first_lines[index]}:{found[2]}"
 
-        return _LOCATION.sub(in_file, message.strip())
+        return _LOCATION.sub(in_file, message.strip().replace(OWN, "").replace(ADDED, ""))
 
     def add(self, facts: Iterable[clingo.Symbol]) -> None:
         """Add facts as symbols, never as text, so that no id can be read as a rule."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pyasp.errors import InputError
-from pyasp.files import ENCODINGS, write_atomic
+from pyasp.files import ENCODINGS, SHIPPED_ENCODINGS, write_atomic
 
 
 @dataclass(frozen=True)
@@ -20,16 +20,23 @@ class EncodingFile:
 def list_encodings() -> list[EncodingFile]:
     """Every shipped file, with the first line of its opening comment."""
     found = []
-    for path in sorted(ENCODINGS.rglob("*.lp"), key=lambda path: (path.parent, path.name)):
+    for name, path in sorted(_files("**/*.lp").items(), key=lambda file: (file[0].parent, file[0].name)):
         first_line = path.read_text("utf-8-sig", "replace").partition("\n")[0]
         summary = first_line.lstrip("% ").strip() if first_line.startswith("%") else ""
-        found.append(EncodingFile(path.relative_to(ENCODINGS).with_suffix("").as_posix(), path, summary))
+        found.append(EncodingFile(name.with_suffix("").as_posix(), path, summary))
     return found
 
 
 def shipped_encodings(folder: str) -> dict[str, Path]:
     """The entry files of `encodings/<folder>/`, by the name that `--encoding` takes."""
-    return {path.stem: path for path in (ENCODINGS / folder).glob("*.lp")}
+    return {path.stem: path for path in _files(f"{folder}/*.lp").values()}
+
+
+def _files(pattern: str) -> dict[Path, Path]:
+    """By their paths below `encodings/`. A user's folder goes before the shipped one."""
+    return {
+        path.relative_to(root): path for root in (SHIPPED_ENCODINGS, ENCODINGS) for path in root.glob(pattern)
+    }
 
 
 def copy_encodings(folder: str | os.PathLike[str]) -> list[Path]:

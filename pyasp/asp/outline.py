@@ -14,12 +14,24 @@ Signature = tuple[str, int]
 
 @dataclass
 class Outline:
-    """Each predicate comes with the `file:line` of its first occurrence. `atoms` has them all."""
+    """Each predicate comes with the `file:line` of its first occurrence. `atoms` has them all.
+
+    `declared` are those of `#defined`. `constants` are those of `#const`, unless it is to override another.
+    `directs` says whether there is a `#show` or a part other than `base`.
+    """
 
     derives: dict[Signature, str] = field(default_factory=dict)
     uses: dict[Signature, str] = field(default_factory=dict)
     atoms: list[tuple[ast.AST, str]] = field(default_factory=list)
     objectives: list[str] = field(default_factory=list)
+    declared: set[Signature] = field(default_factory=set)
+    constants: set[str] = field(default_factory=set)
+    directs: bool = False
+
+    @property
+    def predicates(self) -> set[Signature]:
+        """All that occur, with or without classical negation."""
+        return {(name.lstrip("-"), arity) for name, arity in (*self.derives, *self.uses, *self.declared)}
 
 
 def parsed(text: str) -> list[ast.AST]:
@@ -40,6 +52,9 @@ def outline(sources: Collection[Source]) -> Outline:
         whole.uses = part.uses | whole.uses
         whole.atoms += part.atoms
         whole.objectives += part.objectives
+        whole.declared |= part.declared
+        whole.constants |= part.constants
+        whole.directs |= part.directs
     return whole
 
 
@@ -52,8 +67,17 @@ def _outline(source: Source) -> Outline:
     found = Outline()
     for statement in statements:
         place = f"{source.path}:{statement.location.begin.line}"
-        if statement.ast_type == ast.ASTType.Minimize:
-            found.objectives.append(place)
+        match statement.ast_type:
+            case ast.ASTType.Minimize:
+                found.objectives.append(place)
+            case ast.ASTType.Defined:
+                found.declared.add((statement.name, statement.arity))
+            case ast.ASTType.Definition if statement.is_default:
+                found.constants.add(statement.name)
+            case ast.ASTType.ShowSignature | ast.ASTType.ShowTerm:
+                found.directs = True
+            case ast.ASTType.Program if statement.name != "base":
+                found.directs = True
         for atom, derived in _atoms(statement, False):
             found.atoms.append((atom, place))
             (found.derives if derived else found.uses).setdefault((atom.name, len(atom.arguments)), place)
@@ -64,7 +88,7 @@ def _atoms(node: ast.AST, derived: bool) -> Iterator[tuple[ast.AST, bool]]:
     """Each atom below a node, and whether it stands in a head."""
     kind = node.ast_type
     if kind == ast.ASTType.SymbolicAtom:
-        yield from ((term, derived) for term in node.symbol.unpool() if term.ast_type == ast.ASTType.Function)
+        yield from ((term, derived) for term in _predicates(node.symbol))
         return
     derived &= kind != ast.ASTType.Literal or node.sign == ast.Sign.NoSign
     for key in node.child_keys:
@@ -75,18 +99,11 @@ def _atoms(node: ast.AST, derived: bool) -> Iterator[tuple[ast.AST, bool]]:
             yield from _atoms(each, head or (derived and not guard))
 
 
-class Renamer(ast.Transformer):
-    """Gives some predicates a prefix, so that they are apart from those of like name in other files."""
-
-    def __init__(self, signatures: Collection[Signature]) -> None:
-        self._signatures = signatures
-
-    def visit_SymbolicAtom(self, atom: ast.AST) -> ast.AST:
-        return atom.update(symbol=self._renamed(atom.symbol))
-
-    def _renamed(self, term: ast.AST) -> ast.AST:
-        if term.ast_type == ast.ASTType.Pool:
-            return term.update(arguments=[self._renamed(each) for each in term.arguments])
-        if term.ast_type == ast.ASTType.Function and (term.name, len(term.arguments)) in self._signatures:
-            return term.update(name=f"_own_{term.name}")
-        return term
+def _predicates(term: ast.AST) -> Iterator[ast.AST]:
+    """The atoms of a term with pools. Under classical negation the name starts with a minus."""
+    for each in term.unpool():
+        negated = False
+        while each.ast_type == ast.ASTType.UnaryOperation:
+            each, negated = each.argument, not negated
+        if each.ast_type == ast.ASTType.Function:
+            yield each.update(name=f"-{each.name}") if negated else each

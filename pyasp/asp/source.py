@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pyasp.errors import InputError
-from pyasp.files import ENCODINGS
+from pyasp.files import SHIPPED_ENCODINGS, encoding_path
 from pyasp.network.formats.facttext import STRING, block_comment_end
 from pyasp.network.formats.text import read_text
 
@@ -34,6 +34,15 @@ class Source:
             text = text[:start] + re.sub(r".", " ", text[start:end]) + text[end:]
         return text
 
+    def words(self) -> list[str]:
+        """The names, strings and signs of the statements, without comments and layout."""
+        text, kept, position = self.statements(), [], 0
+        for token in _tokens(text):
+            if token[0].startswith("%"):
+                kept.append(text[position : token.start()])
+                position = _end(token) or len(text)
+        return re.findall(rf"{STRING}|[\w']+|\S", " ".join([*kept, text[position:]]))
+
 
 def read_source(path: Path) -> Source:
     if not path.is_file():
@@ -47,9 +56,7 @@ def read_source(path: Path) -> Source:
                     f'{place}: {token[0]!r} is allowed only in a comment or between straight "quotes"'
                 )
             name = re.sub(r"\\(.)", r"\1", token["name"][1:-1])
-            # A file that was copied elsewhere still finds its shipped neighbours.
-            folders = (path.parent, ENCODINGS / "valves", ENCODINGS / "response", Path())
-            if not (found := next((folder / name for folder in folders if (folder / name).is_file()), None)):
+            if not (found := _included(path.parent, name)):
                 raise InputError(f"{place}: cannot include {name!r}: no such file")
             includes.append((token.start(), token.end(), found.resolve()))
     return Source(path, text, tuple(includes))
@@ -66,11 +73,27 @@ def read_sources(files: Iterable[Path]) -> list[Source]:
     return list(sources.values())
 
 
+def _included(folder: Path, name: str) -> Path | None:
+    """A file that was copied elsewhere still finds its shipped neighbours, and a shipped one the user's."""
+    beside = (folder / name).resolve()
+    if beside.is_relative_to(SHIPPED_ENCODINGS):
+        beside = encoding_path(beside.relative_to(SHIPPED_ENCODINGS))
+    from_top = re.sub(r"^(\.\./)+", "", name)
+    shipped = (
+        encoding_path(Path(kind, each)) for each in (name, from_top) for kind in ("valves", "response")
+    )
+    return next((path for path in (beside, *shipped, Path(name)) if path.is_file()), None)
+
+
+def _end(token: re.Match[str]) -> int | None:
+    """None for a block comment that is never closed."""
+    return block_comment_end(token.string, token.start()) if token["block"] else token.end()
+
+
 def _tokens(text: str) -> Iterator[re.Match[str]]:
     position = 0
     while token := _TOKEN.search(text, position):
-        end = block_comment_end(text, token.start()) if token["block"] else token.end()
-        if end is None:
+        if (end := _end(token)) is None:
             return
         position = end
         yield token

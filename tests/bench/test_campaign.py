@@ -79,7 +79,7 @@ def test_an_edit_changes_the_keys_of_just_the_runs_that_use_the_file(runs_of, tm
     copy_encodings(tmp_path / "shipped")
     copy_encodings(tmp_path / "copy")
     monkeypatch.setattr(plan, "ENCODINGS", tmp_path / "shipped")
-    monkeypatch.setattr("pyasp.valves.logic.program._SHIPPED", tmp_path / "shipped" / "valves")
+    monkeypatch.setattr("pyasp.files.ENCODINGS", tmp_path / "shipped")
     monkeypatch.setattr("pyasp.asp.encodings.ENCODINGS", tmp_path / "shipped")
     (tmp_path / "rule.lp").write_text('#include "inner.lp". % #include "unused.lp".')
     (tmp_path / "inner.lp").write_text('#include "rule.lp".')

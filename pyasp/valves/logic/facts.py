@@ -69,10 +69,15 @@ class Facts:
         for number, link in enumerate(links):
             yield asp.Link(link, nodes[graph.node_at[2 * number]], nodes[graph.node_at[2 * number + 1]])
         yield from (asp.OneWay(link) for link in itertools.compress(links, graph.one_way))
+        yield from (
+            asp.ModelValve(link) for link, breaks in zip(links, graph.breaks, strict=True) if not breaks
+        )
         yield from (asp.Demand(self.element(each), self.demand.steps[each]) for each in self.consumers)
         yield from (asp.Length(*each) for each in zip(links, length.steps, strict=True))
         yield from (asp.Existing(*self.ids(place)) for place in sorted(self.problem.existing))
-        yield from (asp.Forbidden(*self.ids(place)) for place in sorted(self.problem.forbidden))
+        own = self.problem.own_forbidden
+        forbidden = self.problem.forbidden if own is None else own
+        yield from (asp.Forbidden(*self.ids(place)) for place in sorted(forbidden))
 
     @cached_property
     def ranks(self) -> list[clingo.Symbol]:
@@ -109,11 +114,11 @@ class Facts:
     def risk(self) -> Scale:
         """For each link and then each consumer, what losing that consumer adds to `expected`."""
         graph = self.graph
-        lengths = [link.length for link in graph.network.links]
+        lengths = [0 if link.isolates else link.length for link in graph.network.links]
         if not any(lengths):
             lengths = graph.share
         products = scale([length * graph.demand[each] for length in lengths for each in self.consumers])
-        per_length = max(graph.share) / max(lengths)
+        per_length = max(graph.share) / max(lengths) if any(lengths) else 1.0
         return Scale(products.unit * per_length, products.steps, products.exact)
 
     def risks(self) -> list[clingo.Symbol]:

@@ -39,6 +39,10 @@ class OneWay(Predicate, name="one_way"):
     link: str
 
 
+class ModelValve(Predicate, name="model_valve"):
+    link: str
+
+
 class Demand(Predicate, name="demand"):
     element: Node | LinkElement
     amount: int
@@ -118,16 +122,16 @@ class Wanted(Predicate, name="wanted"):
 
 
 class Case(Predicate, name="case"):
-    case: int
+    case: str
 
 
 class Breaks(Predicate, name="breaks"):
     link: str
-    case: int
+    case: str
 
 
 class Lost(Predicate, name="lost"):
-    case: int
+    case: str
     element: Node | LinkElement
 
 

@@ -1,29 +1,35 @@
-"""Which `.lp` files and facts make up the program for an encoding and its switches."""
+"""The program for an encoding and its switches: its files, loaded so that their names stay apart, and its facts."""
 
-import os
+import dataclasses
+import re
 from functools import cached_property
 from pathlib import Path
 
 import clingo
 
 from pyasp.asp.control import Solver
+from pyasp.asp.editions import edited
 from pyasp.asp.encodings import shipped_encodings
 from pyasp.asp.outline import Outline, Signature, outline
 from pyasp.asp.source import read_sources
 from pyasp.errors import InputError
-from pyasp.files import ENCODINGS
+from pyasp.files import SHIPPED_ENCODINGS, encoding_path
 from pyasp.valves.logic import predicates as asp
 from pyasp.valves.logic.facts import Facts, symbols
+from pyasp.valves.logic.features import check_features, features_of
+from pyasp.valves.logic.layout import Layout, encoding_file
+from pyasp.valves.logic.vocabulary import GIVEN, OPEN_TO_RULES, Vocabulary
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.problem.statement import Problem
 
-_SHIPPED = ENCODINGS / "valves"
+__all__ = ["Program", "check_clingo_options", "clingo_options", "encoding_file"]
 
-
-def encoding_file(encoding: str | os.PathLike[str]) -> Path:
-    """The file for a name in `encodings/valves/`, or for a path."""
-    shipped = shipped_encodings("valves")
-    return shipped[encoding] if isinstance(encoding, str) and encoding in shipped else Path(encoding)
+_INTERFACE = {("case", 1), ("breaks", 2), ("lost", 2), ("unsupported", 1)}
+_FLAGS = {
+    "sector_symmetry": "--sector-symmetry full",
+    "valve_symmetry": "--valve-symmetry",
+    "cycles": "--cycles basis",
+}
 
 
 def clingo_options(options: ValveOptions) -> list[str]:
@@ -52,6 +58,11 @@ def check_clingo_options(options: ValveOptions) -> None:
             name == "--enum-mode" and any(o[:2] == "-e" for o in options.clingo_options)
         ):
             raise InputError(f"clingo option {name}: it changes what an answer is, so no proof would hold")
+    for name in re.findall(r"(?:^| )(?:-c ?|--cons?t?[= ])(\w+)=", " ".join(options.clingo_options)):
+        if any(name in source.words() for source in read_sources(map(Path, options.rules))):
+            raise InputError(
+                f"clingo option -c {name}: not every method would see it; use #const in the rules"
+            )
 
 
 class Program:
@@ -59,46 +70,70 @@ class Program:
         self.problem = problem
         self.options = options
         self.facts = Facts(problem)
-        self.encoding = encoding_file(options.encoding)
+        self.layout = Layout(dataclasses.replace(options, objective=problem.objective, rules=problem.rules))
+        self.encoding = self.layout.encoding
         self.shipped = options.encoding in shipped_encodings("valves")
+        self._features = features_of(problem)
+        self._rules = Vocabulary(problem.rules)
 
     def file(self, name: str) -> Path:
-        """An add-on file: the one beside the encoding if it was copied out too, else the shipped one."""
-        beside = self.encoding.parent / name
-        return beside if beside.is_file() else _SHIPPED / name
+        """An add-on file. An unedited copy that is too old for the problem gives way to the shipped one."""
+        path = self.layout.file(name)
+        too_old = any(feature.ignored_by(path) for feature in self._features) and not edited([path])
+        return SHIPPED_ENCODINGS / "valves" / name if too_old else path
 
     @cached_property
     def _said(self) -> Outline:
-        return outline(read_sources([self.file("shared/base.lp"), self.encoding]))
+        return outline(read_sources(self.layout.base))
 
-    @cached_property
+    @property
     def vocabulary(self) -> set[Signature]:
         """The predicates that the encoding mentions."""
-        return self._said.derives.keys() | self._said.uses.keys()
+        return self._said.predicates
 
     @property
     def names_sectors(self) -> bool:
         return ("max_sectors", 1) in self.vocabulary
 
-    def reductions(self, named: bool) -> list[Path]:
-        """A user's rule could need a valve that a reduction forbids, or speak of sector names."""
-        options, names = self.options, []
-        if named and options.sector_symmetry != "none":
-            names.append(f"names-{options.sector_symmetry}")
-        if options.valve_symmetry and not self.problem.rules:
-            names.append("degree-two")
-        if options.cycles != "none" and not self.problem.rules:
-            names.append("cycles")
-        return [self.file(f"reductions/{name}.lp") for name in names]
+    @property
+    def opaque(self) -> bool:
+        """Whether only this program can judge a placement, and only for the budget that it is given."""
+        return bool(self.layout.edits or self._rules.foreign)
 
-    def _minimiser(self) -> str | None:
-        """The add-on with the `#minimize`. Bound tightening has none."""
-        if self.problem.objective == "expected":
-            return "minmax/expected.lp"
-        return "minmax/pairwise.lp" if self.options.minmax == "pairwise" else None
+    @cached_property
+    def _switches(self) -> dict[str, Path]:
+        """The reductions that apply to this encoding. A rule about its own predicates may speak of sector names."""
+        named = {("in", 2), ("begun", 2)} <= self.vocabulary and not self._rules.foreign
+        return {
+            name: path for name, path in self.layout.switches.items() if named or name != "sector_symmetry"
+        }
 
-    def _check_encoding(self, minimiser: str | None) -> None:
-        needed = [("case", 1), ("lost", 2)]
+    @cached_property
+    def reductions(self) -> dict[str, Path]:
+        return {name: path for name, path in self._switches.items() if self.layout.is_safe(name)}
+
+    @property
+    def moves_valves(self) -> bool:
+        """Whether `mirror/3` is that of the reduction."""
+        return "valve_symmetry" in self.reductions and ("mirror", 3) not in self._said.derives
+
+    def notes(self) -> list[str]:
+        """Where the program is not what the user may take it for."""
+        notes = []
+        if left_off := [_FLAGS[name] for name in self._switches if name not in self.reductions]:
+            notes.append(
+                f"{self.layout.edits[0]} is edited or your own, so the reductions are off: they could cut off its "
+                f"optimum. If they cannot, ask for them with {' '.join(left_off)}"
+            )
+        if self._rules.losses and (own := self._rules.foreign.keys() & self._said.derives.keys()):
+            name, arity = min(own)
+            notes.append(
+                f"in rules a case is a sector, named after its least link, whatever {name}/{arity} calls one"
+            )
+        return notes
+
+    def _check_encoding(self) -> None:
+        needed = [("case", 1), ("lost", 2), *(each for feature in self._features for each in feature.needs)]
         if self.problem.objective == "expected":
             needed.append(("breaks", 2))
         for name, arity in needed:
@@ -106,30 +141,32 @@ class Program:
                 raise InputError(
                     f"{self.encoding}: an encoding must derive {name}/{arity}; see docs/encodings.md"
                 )
-        if minimiser:
-            ours = outline(read_sources([self.file(minimiser).resolve()])).objectives
+        if minimiser := self.layout.minimiser:
+            ours = outline(read_sources([self.layout.file(minimiser).resolve()])).objectives
             if others := [place for place in self._said.objectives if place not in ours]:
                 raise InputError(
                     f"{others[0]}: an encoding cannot add to the objective; {minimiser} states it"
                 )
 
-    def files(self, rules_are_general: bool, about_losses: bool) -> list[Path]:
-        minimiser = self._minimiser()
-        self._check_encoding(minimiser)
-        added = ["minmax/bound.lp"] if self.problem.objective == "worst" else []
-        if minimiser:
-            added.append(minimiser)
-        if about_losses:
-            added.append("shared/dry.lp")
-        named = rules_are_general and {("in", 2), ("begun", 2)} <= self.vocabulary
-        base = [self.file("shared/base.lp"), self.encoding]
-        return [*base, *map(self.file, added), *self.reductions(named)]
+    def solver(self) -> Solver:
+        """The encoding, its add-ons and the user's rules, still without facts."""
+        self._check_encoding()
+        added = [*map(self.file, self.layout.objective), *self.reductions.values()]
+        if self._rules.losses:
+            added.append(encoding_path("valves/rules/losses.lp"))
+        check_features(self._features, [*self.layout.base, *added])
+        solver = Solver(self.layout.base, clingo_options(self.options))
+        solver.load_add_ons(added, GIVEN | OPEN_TO_RULES | _INTERFACE)
+        self._rules.load(solver, self._said)
+        return solver
 
     @cached_property
     def _shared_facts(self) -> list[clingo.Symbol]:
-        facts, rules = self.facts, self.problem.rules
-        extra = symbols([asp.UserRules()]) if rules else facts.cycles(self.options.cycles)
-        return [*facts.network, *facts.ranks, *extra]
+        facts = self.facts
+        cycles = [] if self.problem.rules else facts.cycles(self.options.cycles)
+        # A valve that parts nothing is ruled out on the same ground as one that is alone on a cycle.
+        may_need_idle = self.problem.rules or (self.layout.edits and "cycles" not in self.reductions)
+        return [*facts.network, *facts.ranks, *cycles, *symbols([asp.UserRules()] if may_need_idle else [])]
 
     def instance(self, budget: int | None, max_sectors: int) -> list[clingo.Symbol]:
         limits = [asp.MaxSectors(max_sectors), *([] if budget is None else [asp.Budget(budget)])]
@@ -143,6 +180,8 @@ class Program:
         rules = graph.links * (max_sectors * (max_sectors + 30) * 4 if by_sector else graph.links * 12)
         if self.names_sectors and not by_sector:
             rules += graph.links * max_sectors * len(self.facts.consumers)
+        if self._rules.losses:
+            rules += graph.links * graph.links * 12
         if self.problem.objective == "expected":
             rules += graph.links * len(self.facts.consumers) * (cases if self.names_sectors else 1)
         elif self.options.minmax == "pairwise":

@@ -3,7 +3,8 @@
 import clingo
 
 from pyasp.asp.control import Solver
-from pyasp.files import ENCODINGS
+from pyasp.asp.editions import edited
+from pyasp.files import encoding_path
 from pyasp.valves.logic.facts import Facts
 from pyasp.valves.logic.predicates import Mirror, read
 from pyasp.valves.problem.graph import Graph
@@ -12,7 +13,10 @@ from pyasp.valves.problem.statement import Problem
 
 
 def sector_limit(problem: Problem, budget: int) -> int:
-    """The most sectors with a link: those that the fixed valves leave, and one for each further valve."""
+    """The most sectors with a link: those that the fixed valves leave, and one for each further valve.
+
+    To an encoding, a link that is itself a valve is a sector too.
+    """
     graph = problem.graph
     fixed = len(set(label_sectors(graph, problem.fixed)[graph.nodes :]))
     return min(graph.links, fixed + max(0, budget - len(problem.required)))
@@ -27,9 +31,10 @@ def mirrors(graph: Graph, control: clingo.Control) -> dict[int, int]:
 
 def mirrored_places(problem: Problem) -> dict[int, int]:
     """The places that may be left empty whatever the other valves are, each with its mirror image."""
-    if problem.rules or problem.valves_per_pipe == 1:
+    files = [encoding_path(f"valves/{name}") for name in ("rules/check.lp", "reductions/degree-two.lp")]
+    if problem.rules or problem.valves_per_pipe == 1 or edited(files):
         return {}
-    solver = Solver(ENCODINGS / "valves" / name for name in ("rules/check.lp", "reductions/degree-two.lp"))
+    solver = Solver(files)
     solver.add(Facts(problem).network)
     solver.ground()
     return mirrors(problem.graph, solver.control)

@@ -1,46 +1,33 @@
-"""What a user's rules may speak of, and the slips that would make one silently do nothing."""
+"""The slips that would make a user's rule silently do nothing."""
 
 import clingo
 from clingo import ast
 
-from pyasp.asp.outline import outline
-from pyasp.asp.source import read_sources
 from pyasp.errors import InputError, suggestion
+from pyasp.valves.logic.vocabulary import FOR_ADD_ONS, FOR_ENCODINGS, FORMS, GIVEN, LOSSES, Vocabulary
 from pyasp.valves.problem.statement import Problem
-
-# The arguments of each predicate that rules can use: a link's id, a node's, an element, or anything else.
-_GIVEN = {
-    "node": ["N"], "source": ["N"], "link": ["L", "LNN"], "one_way": ["L"], "end": ["LN"], "supplies": ["EE"],
-    "demand": ["E."], "length": ["L."], "demand_unit": ["."], "length_unit": ["."], "valves_per_pipe": ["."],
-    "existing": ["LN"], "new": ["LN"], "open": ["LN"],
-}  # fmt: skip
-# These depend on the placement, so Python states them for each check.
-_LOSSES = {"case": ["."], "breaks": ["L."], "lost": [".E"], "dry": ["LE"]}
-_OPEN = {"valve": ["LN"], "forbidden": ["LN"]}
-GIVEN, LOSSES, OPEN_TO_RULES = (
-    {(name, len(form)) for name, forms in table.items() for form in forms}
-    for table in (_GIVEN, _LOSSES, _OPEN)
-)
-_FORMS = {(name, len(form)): form for name, forms in (_GIVEN | _LOSSES | _OPEN).items() for form in forms}
-_FOR_ENCODINGS = {("budget", 1), ("max_sectors", 1), ("rank", 2), ("cycle", 1), ("on_cycle", 2), ("risk", 3)}
-_RESERVED = GIVEN | LOSSES | _FOR_ENCODINGS | {("too_much", 2), ("wanted", 2), ("user_rules", 0)}
 
 
 def check_rules(problem: Problem) -> None:
-    said = outline(read_sources(problem.rules))
+    said = Vocabulary(problem.rules).said
     if said.objectives:
         raise InputError(f"{said.objectives[0]}: rules can only restrict; they cannot add an objective")
     for (name, arity), place in said.derives.items():
-        if (name, arity) in _RESERVED:
+        if (name, arity) in GIVEN | LOSSES | FOR_ENCODINGS | FOR_ADD_ONS:
             raise InputError(f"{place}: {name}/{arity} is given, and cannot be derived; use another name")
+    for (name, arity), place in said.uses.items():
+        if (name, arity) in FOR_ADD_ONS:
+            raise InputError(f"{place}: {name}/{arity} is given to encodings only, not to rules")
     ids = _Ids(problem)
     for atom, place in said.atoms:
-        if form := _FORMS.get((atom.name, len(atom.arguments))):
+        if form := FORMS.get((atom.name, len(atom.arguments))):
             named = [ids.check(kind, term, place) for kind, term in zip(form, atom.arguments, strict=True)]
             if form == "LN" and named[0] and named[1] and problem.graph.place(*named) is None:
                 raise InputError(f"{place}: node {named[1]!r} is not an end of link {named[0]!r}")
-            if atom.name in _LOSSES:
+            if (atom.name, len(form)) in LOSSES:
                 ids.check_demand(atom.arguments[-1], place)
+                if named[0] and not problem.graph.breaks[problem.graph.network.link_index[named[0]]]:
+                    raise InputError(f"{place}: link {named[0]!r} is a valve, so it never breaks")
 
 
 class _Ids:

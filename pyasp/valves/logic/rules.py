@@ -1,6 +1,8 @@
 """The user's `--with` rules, checked by clingo on whole placements of a network of any size."""
 
+import itertools
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -8,12 +10,10 @@ import clingo
 from clorm import Predicate
 
 from pyasp.asp.control import Solver
-from pyasp.asp.outline import outline
-from pyasp.asp.source import read_sources
-from pyasp.files import ENCODINGS
+from pyasp.files import encoding_path
 from pyasp.valves.logic import predicates as asp
 from pyasp.valves.logic.facts import Facts, symbols
-from pyasp.valves.logic.rule_checks import GIVEN, LOSSES, OPEN_TO_RULES
+from pyasp.valves.logic.vocabulary import Vocabulary
 from pyasp.valves.problem.graph import Places
 from pyasp.valves.problem.scoring import dry_elements, label_sectors
 from pyasp.valves.problem.statement import Problem
@@ -25,15 +25,10 @@ class Rules:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._facts = Facts(problem)
-        said = outline(read_sources(problem.rules))
-        self.about_losses = bool(said.uses.keys() & LOSSES)
+        self._vocabulary = vocabulary = Vocabulary(problem.rules)
+        self.about_losses = bool(vocabulary.losses)
         # Predicates that only an encoding could derive, each with the place of a use.
-        known = said.derives.keys() | GIVEN | LOSSES | OPEN_TO_RULES
-        self.foreign = {
-            f"{name}/{arity}": place
-            for (name, arity), place in said.uses.items()
-            if (name, arity) not in known
-        }
+        self.foreign = {f"{name}/{arity}": place for (name, arity), place in vocabulary.foreign.items()}
 
     def consequences(self) -> tuple[Places, Places] | None:
         """The places that the rules require, and those that they forbid, outright. None if nothing obeys."""
@@ -60,8 +55,6 @@ class Rules:
 
     def trimmed(self, places: Places, idle: Places) -> Places | None:
         """The placement without those idle valves that no rule asks for; None if it breaks a rule."""
-        if self.foreign:
-            return places  # only the encoding that found it can judge it
         if self.obeyed(places - idle):
             return places - idle
         if not idle or not self.obeyed(places):
@@ -89,9 +82,8 @@ class Rules:
     def _ground(
         self, *names: str, facts: Sequence[clingo.Symbol] = (), options: Sequence[str] = ()
     ) -> Solver:
-        shipped = [ENCODINGS / "valves" / name for name in ("rules/check.lp", *names)]
-        solver = Solver(shipped, options)
-        solver.load_rules(self._problem.rules, OPEN_TO_RULES)
+        solver = Solver([encoding_path(f"valves/{name}") for name in ("rules/check.lp", *names)], options)
+        self._vocabulary.load(solver)
         solver.add([*self._facts.network, *facts])
         solver.ground()
         return solver
@@ -103,15 +95,18 @@ class Rules:
     def _losses(self, places: Places) -> Iterator[Predicate]:
         graph, facts = self._problem.graph, self._facts
         label = label_sectors(graph, places)
-        members: dict[int, set[int]] = {sector: set() for sector in label[graph.nodes :]}
+        members, links = defaultdict[int, set[int]](set), defaultdict[int, list[str]](list)
         for element, sector in enumerate(label):
-            members.get(sector, set()).add(element)
-        yield from (asp.Breaks(*each) for each in zip(facts.link_ids, label[graph.nodes :], strict=True))
-        for sector, shut in members.items():
-            yield asp.Case(sector)
-            yield from (
-                asp.Lost(sector, facts.element(e)) for e in dry_elements(graph, shut) if graph.demand[e]
-            )
+            members[sector].add(element)
+        for link, sector in itertools.compress(
+            zip(facts.link_ids, label[graph.nodes :], strict=True), graph.breaks
+        ):
+            links[sector].append(link)
+        for sector, ids in links.items():
+            case, dry = min(ids), dry_elements(graph, members[sector])
+            yield asp.Case(case)
+            yield from (asp.Breaks(link, case) for link in ids)
+            yield from (asp.Lost(case, facts.element(element)) for element in dry if graph.demand[element])
 
 
 class _FixedLiterals(clingo.Propagator):

@@ -21,12 +21,19 @@ TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class Candidate:
-    """A valid placement, scored in Python. `value` is the objective."""
+    """A valid placement, scored in Python. `value` is the objective.
+
+    With `only`, an encoding accepted it for that budget, and might not for another.
+    """
 
     places: Places
     cost: int
     value: float
     expected: float
+    only: int | None = None
+
+    def serves(self, budget: int) -> bool:
+        return self.cost <= budget and self.only in (None, budget)
 
     def beats(self, other: "Candidate | None") -> bool:
         """A total order, so that the best of some candidates does not depend on which came first."""
@@ -40,10 +47,14 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Bound:
-    """No placement within the budget has a smaller value. Infinite if none exists."""
+    """No placement within the budget has a smaller value. Infinite if none exists.
+
+    One that stands `alone` says nothing of smaller budgets.
+    """
 
     budget: int
     value: float
+    alone: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,7 +92,7 @@ Entry = Candidate | Bound | Note | Count | Fallback | Tried
 
 
 class Board:
-    """A placement serves every larger budget too, and a bound every smaller one."""
+    """A placement serves every larger budget too, and a bound every smaller one, unless they say otherwise."""
 
     def __init__(self, problem: Problem, budgets: Iterable[int], seconds: float = math.inf) -> None:
         self.problem = problem
@@ -129,22 +140,27 @@ class Board:
 
         return Rules(self.problem)
 
-    def judge(self, places: Iterable[int]) -> Candidate | None:
-        """Score a placement without the new valves that do nothing. None if it is not allowed."""
+    def judge(self, places: Iterable[int], only: int | None = None) -> Candidate | None:
+        """Score a placement without the new valves that do nothing. None if it is not allowed.
+
+        With `only`, an encoding has judged it for that budget, the rules included, and may need every valve.
+        """
         problem, places = self.problem, frozenset(places)
         if not problem.allows(places):
             return None
         scored = score(problem.graph, places)
-        idle = idle_places(problem.graph, places, scored) - problem.fixed
-        kept = self.rules.trimmed(places, idle) if problem.rules else places - idle
+        kept: Places | None = places
+        if only is None:
+            idle = idle_places(problem.graph, places, scored) - problem.fixed
+            kept = self.rules.trimmed(places, idle) if problem.rules else places - idle
         if kept is None:
             return None
         value = scored.worst if problem.objective == "worst" else scored.expected
-        return Candidate(kept, problem.cost(kept), value, scored.expected)
+        return Candidate(kept, problem.cost(kept), value, scored.expected, only)
 
-    def offer(self, places: Iterable[int]) -> Candidate | None:
+    def offer(self, places: Iterable[int], only: int | None = None) -> Candidate | None:
         """Judge a placement, existing valves included, and keep it for each budget where it is the best."""
-        candidate = self.judge(places)
+        candidate = self.judge(places, only)
         if candidate:
             self.post(candidate)
         return candidate
@@ -170,11 +186,12 @@ class Board:
         """Apply an entry, and say whether it changed anything."""
         match entry:
             case Candidate():
-                wins = [each for each in self.budgets if each >= entry.cost and entry.beats(self._best[each])]
+                wins = [each for each in self.budgets if entry.serves(each) and entry.beats(self._best[each])]
                 self._best.update(dict.fromkeys(wins, entry))
                 return bool(wins)
-            case Bound(budget, value):
-                raised = [each for each in self.budgets if each <= budget and value > self._bound[each]]
+            case Bound(budget, value, alone):
+                covered = [each for each in self.budgets if each == budget or (each < budget and not alone)]
+                raised = [each for each in covered if value > self._bound[each]]
                 self._bound.update(dict.fromkeys(raised, value))
                 return bool(raised)
             case Note():

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from pyasp.valves.portfolio.prover import Prover
 
 # By links: a proof ends the run; a proof is worth a core; the catalogue's bound is worth some time.
-_SMALL, _PROVABLE, _BOUNDABLE = 60, 200, 500
+SMALL, _PROVABLE, _BOUNDABLE = 60, 200, 500
 _LINKS_A_VALVE = 6
 # The share of the time that a lane gives to its first job before it turns to local search.
 _FIRST_JOB = 0.25
@@ -26,7 +26,7 @@ def lanes(board: Board, options: ValveOptions) -> list[Lane]:
     # A work limit must give the same result on any machine.
     count = options.threads or (2 if options.work_limit else min(usable_cores(), 4))
     links = problem.graph.links
-    if links <= _SMALL:
+    if links <= SMALL:
         if count == 1:
             return [Lane(alone)]
         return [Lane(prove, decisive=True), Lane(assist, decisive=True)]

@@ -5,11 +5,12 @@ A method's module is imported inside its function, so that only the worker that 
 
 from collections.abc import Callable
 
-from pyasp.asp.encodings import shipped_encodings
+from pyasp.valves.logic.layout import Layout
 from pyasp.valves.methods.board import Board
 from pyasp.valves.methods.bounds import quick_bounds
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.portfolio import auto
+from pyasp.valves.portfolio.edits import heeding_edits
 from pyasp.valves.portfolio.lanes import Lane, run_lanes
 from pyasp.valves.portfolio.proposals import fall_back, searched
 from pyasp.valves.problem.scaling import scale
@@ -43,6 +44,8 @@ METHODS: dict[str, Plan] = {
 
 def fill_board(board: Board, options: ValveOptions, tick: Callable[[], None]) -> None:
     """Run the chosen method until it ends, the time is up or the user interrupts."""
+    if options.encoding in METHODS:
+        options = heeding_edits(board, options)
     problem, plan = board.problem, METHODS.get(str(options.encoding), _one_lane(run_encoding))
     try:
         demands = scale(problem.graph.demand) if problem.objective == "worst" else None
@@ -51,6 +54,6 @@ def fill_board(board: Board, options: ValveOptions, tick: Callable[[], None]) ->
         run_lanes(board, plan(board, options), options, tick)
     except KeyboardInterrupt:
         board.note("interrupted: this is the best result so far")
-    # A user's own encoding may hold restrictions that nothing else knows of.
-    if options.warm_start and options.encoding in (*METHODS, *shipped_encodings("valves")):
+    # An edited encoding may hold restrictions that nothing else knows of.
+    if options.warm_start and (options.encoding in METHODS or not Layout(options).edits):
         fall_back(board, options)

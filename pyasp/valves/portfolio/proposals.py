@@ -11,7 +11,9 @@ def searched(board: Board, budget: int, seed: int, start: Candidate | None = Non
     """A placement from a short local search, repaired to obey the user's rules. It is not posted."""
     problem = board.problem
     places = quick_placement(problem, budget, seed, start.places if start else None)
-    if places is not None and problem.rules and not board.rules.foreign:
+    if places is not None and problem.rules:
+        if board.rules.foreign:
+            return board.judge(places, only=budget)  # a hint, which the encoding has yet to accept
         places = board.rules.nearest(places, budget, board.seconds_left() / 10)
     return None if places is None else board.judge(places)
 

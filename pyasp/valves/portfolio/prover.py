@@ -5,6 +5,7 @@ import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from pyasp.valves.logic.layout import Layout
 from pyasp.valves.methods.board import Board
 from pyasp.valves.methods.encoded.method import CONFLICTS_PER_WORK, Encoded
 from pyasp.valves.options import ValveOptions
@@ -39,8 +40,10 @@ class Prover:
         return Catalogue(self._board, self._options)
 
     @cached_property
-    def _reach(self) -> Encoded:
-        return Encoded(self._board, dataclasses.replace(self._options, encoding="reach", warm_start=False))
+    def _reach(self) -> Encoded | None:
+        """None if it was edited: its proofs would be about another problem than the catalogue's."""
+        options = dataclasses.replace(self._options, encoding="reach", warm_start=False)
+        return None if Layout(options).edits else Encoded(self._board, options)
 
     def is_open(self, budget: int) -> bool:
         """Give a budget its first placement if it has had none, and say whether work is left."""
@@ -58,7 +61,7 @@ class Prover:
         board, problem = self._board, self._board.problem
         for budget in board.budgets:
             few = budget - len(problem.required) <= _REACH_VALVES
-            if not (few or problem.graph.links <= _TINY_LINKS):
+            if not (few or problem.graph.links <= _TINY_LINKS) or self._reach is None:
                 return
             if self.is_open(budget) and not self._reach.solve(
                 budget, board.seconds_left(), _FIRST_EFFORT / _EFFORT_PER_CONFLICT
@@ -79,7 +82,12 @@ class Prover:
         before = catalogue.spent
         catalogue.work_on(budget, effort)
         self._left -= max(catalogue.spent - before, effort / 100)
-        if budget in catalogue.blocked and not self._board.solved(budget) and self._reach.fits(budget):
+        if (
+            budget in catalogue.blocked
+            and not self._board.solved(budget)
+            and self._reach
+            and self._reach.fits(budget)
+        ):
             self._reach.solve(budget, self._board.seconds_left(), effort / _EFFORT_PER_CONFLICT)
             self._left -= effort
 

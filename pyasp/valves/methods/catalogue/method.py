@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
-from pyasp.valves.logic.program import clingo_options, encoding_file
+from pyasp.valves.logic.layout import encoding_file
+from pyasp.valves.logic.program import clingo_options
 from pyasp.valves.logic.reductions import mirrored_places
 from pyasp.valves.methods.board import TOLERANCE, Board
 from pyasp.valves.methods.catalogue.cover import Cover

@@ -5,10 +5,12 @@ import time
 
 from pyasp.valves.logic.program import Program
 from pyasp.valves.logic.reductions import sector_limit
-from pyasp.valves.methods.board import TOLERANCE, Board, Candidate, Fallback, Propose
+from pyasp.valves.methods.board import TOLERANCE, Board, Bound, Candidate, Fallback, Propose
 from pyasp.valves.methods.encoded.sector_count import SectorCounter
 from pyasp.valves.methods.encoded.tightening import Tightening
 from pyasp.valves.options import ValveOptions
+from pyasp.valves.problem.graph import Places
+from pyasp.valves.problem.scoring import idle_places, score
 from pyasp.workers import fits_in_memory
 
 CONFLICTS_PER_WORK = 10_000
@@ -42,8 +44,9 @@ class Encoded:
         self._program = Program(board.problem, options)
         self._counter = SectorCounter(self._program, board)
         self._hints: dict[int, Candidate] = {}
-        # Rules about an encoding's own predicates: nothing but that encoding can judge a placement.
-        self._opaque = bool(board.problem.rules and board.rules.foreign)
+        self._opaque = self._program.opaque
+        for text in self._program.notes():
+            board.note(text)
 
     def find_hints(self) -> None:
         """A placement from local search for each budget."""
@@ -76,29 +79,57 @@ class Encoded:
         # Grounding may have used up this budget's share. Checking a placement is quick, and the gain is sure.
         search.allow(min(board.seconds_left(), max(seconds, 1.0)), conflicts)
         hint = self._hints.get(budget)
-        for start in filter(None, (hint, board.best(budget))):
+        earlier = (board.best(each) for each in board.budgets if each <= budget)
+        known = (
+            min(filter(None, earlier), key=lambda each: each.value, default=None) if self._opaque else None
+        )
+        for start in filter(None, (hint, board.best(budget), known)):
             if start.beats(search.best):
                 search.accepts(start.places)
         search.allow(seconds - (time.monotonic() - started), conflicts)
         optimum = search.optimise()
         if optimum is None:
             return False
-        if hint and not self._opaque and hint.value < optimum * (1 - TOLERANCE):
+        # No hint was checked against rules that only this encoding understands.
+        unchecked = board.problem.rules and board.rules.foreign
+        if hint and not unchecked and hint.value < optimum * (1 - TOLERANCE):
             board.note(
                 f"{program.encoding.name} rules out a valid placement that is better than any it allows, so its "
                 "result is not called optimal; give restrictions with --with",
                 doubt=True,
             )
         elif not any(note.doubt for note in board.notes):
-            board.prove(budget, optimum)
+            board.post(Bound(budget, optimum, alone=self._opaque))
         if search.best and program.problem.objective == "worst":
             self._break_tie(budget, sectors, search.best)
+        if self._opaque:
+            self._drop_idle(budget, sectors)
         return True
 
     def _break_tie(self, budget: int, sectors: int, best: Candidate) -> None:
         """The bound now forbids even the optimum, so a fresh program has to accept the better layout."""
         better = self._proposal(budget, best)
         if better and better.beats(best):
-            scratch = Board(self._board.problem, [budget])
-            if Tightening(self._program, scratch, budget, sectors).accepts(better.places):
-                self._board.post(better)
+            self._adopt(self._fresh(budget, sectors), better.places)
+
+    def _drop_idle(self, budget: int, sectors: int) -> None:
+        """Only the encoding knows whether it can do without a valve that parts nothing."""
+        problem, best = self._board.problem, self._board.best(budget)
+        if best is None:
+            return
+        places = best.places
+        if idle := idle_places(problem.graph, places, score(problem.graph, places)) - problem.fixed:
+            fresh = self._fresh(budget, sectors)
+            for place in sorted(idle):
+                if self._adopt(fresh, places - {place}):
+                    places -= {place}
+
+    def _fresh(self, budget: int, sectors: int) -> Tightening:
+        return Tightening(self._program, Board(self._board.problem, [budget]), budget, sectors)
+
+    def _adopt(self, fresh: Tightening, places: Places) -> bool:
+        """Post a placement if the encoding accepts it."""
+        accepted = bool(fresh.accepts(places))
+        if accepted and fresh.best:
+            self._board.post(fresh.best)
+        return accepted

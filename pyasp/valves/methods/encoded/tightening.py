@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 import clingo
 
-from pyasp.asp.control import Solver
 from pyasp.valves.logic import predicates as asp
 from pyasp.valves.logic.facts import symbols
-from pyasp.valves.logic.program import Program, clingo_options
+from pyasp.valves.logic.program import Program
 from pyasp.valves.logic.reductions import mirrors
-from pyasp.valves.logic.rule_checks import OPEN_TO_RULES
 from pyasp.valves.methods.board import TOLERANCE, Board, Candidate, Tried
 from pyasp.valves.problem.graph import Places
 from pyasp.valves.problem.scoring import dry_elements, score
@@ -40,10 +38,7 @@ class Tightening:
         self._end = self._conflicts = math.inf
 
         started = time.monotonic()
-        rules = board.rules if problem.rules else None
-        files = program.files(not (rules and rules.foreign), bool(rules and rules.about_losses))
-        self._solver = solver = Solver(files, clingo_options(program.options))
-        solver.load_rules(problem.rules, OPEN_TO_RULES)
+        self._solver = solver = program.solver()
         solver.add(program.instance(budget, max_sectors))
         solver.add([] if self._worst else facts.risks())
         solver.ground()
@@ -54,7 +49,7 @@ class Tightening:
         atoms = solver.control.symbolic_atoms
         found = ((place, atoms[valve]) for place, valve in enumerate(facts.valves))
         self._literals = {place: atom.literal for place, atom in found if atom}
-        self._mirrors = mirrors(problem.graph, solver.control)
+        self._mirrors = mirrors(problem.graph, solver.control) if program.moves_valves else {}
         self._sized = False
 
     def allow(self, seconds: float, conflicts: float) -> None:
@@ -144,7 +139,7 @@ class Tightening:
 
         def take(model: clingo.Model) -> bool:
             places = self._program.facts.places(model)
-            candidate = board.offer(places)
+            candidate = board.offer(places, self._budget if self._program.opaque else None)
             found.append(_Answer(places, candidate.value if candidate else None, sum(model.cost)))
             if candidate and candidate.cost <= self._budget and candidate.beats(self.best):
                 self.best = candidate

@@ -1,8 +1,9 @@
 """A mixed-integer linear program, written row by row and minimised by HiGHS."""
 
 import math
+import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import highspy
@@ -12,6 +13,7 @@ from pyasp.errors import NoResultError
 
 Terms = Iterable[tuple[int, float]]
 Values = Sequence[float]
+Status = Literal["optimal", "infeasible", "stopped"]
 
 
 @dataclass(frozen=True)
@@ -25,13 +27,13 @@ class Settings:
 class Outcome:
     """`bound` is HiGHS's lower bound on the objective, good to its tolerances. `values` may be empty."""
 
-    status: Literal["optimal", "infeasible", "stopped"]
+    status: Status
     bound: float
     nodes: int
     values: Values
 
 
-_STATUS: dict[Any, Literal["optimal", "infeasible", "stopped"]] = {
+_STATUS: dict[Any, Status] = {
     highspy.HighsModelStatus.kOptimal: "optimal",
     highspy.HighsModelStatus.kInfeasible: "infeasible",
     # Every column has finite bounds, so the program is never unbounded.
@@ -86,12 +88,33 @@ class LinearProgram:
         found: Callable[[Values], None] = lambda values: None,
         should_stop: Callable[[float, int], bool] = lambda bound, nodes: False,
     ) -> Outcome:
-        """Solve from scratch. `found` gets each better solution; `should_stop` the bound and node count."""
+        """Solve from scratch. `found` gets each better solution; `should_stop` the bound and node count.
+
+        Where coefficients lie far apart, HiGHS's presolve can lose solutions, and with them the optimum. So no
+        bound comes from it. It serves as the second opinion that "infeasible" needs.
+        """
+        started = time.monotonic()
+        first = self._run(settings, "off", found, should_stop)
+        if first.status != "infeasible":
+            return first
+        rest = replace(settings, seconds=settings.seconds - (time.monotonic() - started))
+        second = self._run(rest, "on", found, lambda _, nodes: should_stop(-math.inf, first.nodes + nodes))
+        status: Status = "infeasible" if second.status == "infeasible" else "stopped"
+        return Outcome(status, -math.inf, first.nodes + second.nodes, second.values)
+
+    def _run(
+        self,
+        settings: Settings,
+        presolve: str,
+        found: Callable[[Values], None],
+        should_stop: Callable[[float, int], bool],
+    ) -> Outcome:
         # HiGHS fixes its number of threads for the whole process, and refuses a run that asks for another.
         highspy.Highs.resetGlobalScheduler(True)
         highs = highspy.Highs()
-        for name, value in {
+        options: dict[str, bool | float | str] = {
             "output_flag": False,
+            "presolve": presolve,
             "mip_rel_gap": 0.0,  # the default calls a gap of 0.01% optimal
             # The relaxation is weak, so effort at the root and on strong branching does not pay.
             "mip_pscost_minreliable": 0,
@@ -101,7 +124,8 @@ class LinearProgram:
             "threads": settings.threads,
             "random_seed": settings.seed % 2**31,
             "time_limit": max(settings.seconds, 0.0),
-        }.items():
+        }
+        for name, value in options.items():
             highs.setOptionValue(name, value)
         if highs.passModel(self._for_highs()) == highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS refused the program")

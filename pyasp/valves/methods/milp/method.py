@@ -38,7 +38,7 @@ def run(board: Board, options: ValveOptions, propose: Propose | None = None) -> 
     for budget in board.budgets:
         if board.solved(budget) or board.seconds_left() <= 0:
             continue
-        sectors = max(sector_limit(problem, budget), 1)
+        sectors = max(sector_limit(problem, budget) - problem.graph.breaks.count(False), 1)
         if not fits_in_memory(sectors * problem.graph.elements * _BYTES_PER_PAIR):
             board.note("milp would not fit in memory at this size and was not run; use --encoding auto")
             return

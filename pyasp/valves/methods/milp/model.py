@@ -4,6 +4,7 @@ The model gives each element a sector *name*. A name may cover several real sect
 least as much as each of them, so the optimum is true as long as there are names enough for all.
 """
 
+import itertools
 import math
 
 from pyasp.valves.logic.reductions import mirrored_places
@@ -34,28 +35,29 @@ class SectorModel:
     """Sectors and the valves between them.
 
     `inside[name][element]` puts an element in a sector, `boundary[name][place]` marks the valves that
-    shut that sector off, and `valve[place]` is the placement. A source has no name, nor need a node that
-    is ringed by valves, since it never breaks.
+    shut that sector off, and `valve[place]` is the placement. A source has no name, nor has a link that
+    is itself a valve. A node that is ringed by valves needs none, since it never breaks.
     """
 
     def __init__(self, problem: Problem, budget: int, sectors: int, options: ValveOptions) -> None:
         self.problem = problem
         self.graph = graph = problem.graph
         self.program = program = LinearProgram()
-        self.links = range(graph.nodes, graph.elements)
+        self.links = list(itertools.compress(range(graph.nodes, graph.elements), graph.breaks))
         places = range(2 * graph.links)
         empty = problem.forbidden.union(mirrored_places(problem) if options.valve_symmetry else ())
-        fixed, sources = problem.fixed, set(graph.sources)
+        fixed, nameless = problem.fixed, {*graph.sources, *map(graph.link_at, graph.built_in)}
         self.valve = [program.column(p not in empty, lower=p in fixed, integer=True) for p in places]
         self.inside = [
-            [program.column(element not in sources, integer=True) for element in range(graph.elements)]
+            [program.column(element not in nameless, integer=True) for element in range(graph.elements)]
             for _ in range(sectors)
         ]
         # Whole `inside` values make these whole too.
         self.boundary = [[program.column() for _ in places] for _ in range(sectors)]
 
         for element in range(graph.elements):
-            program.row(((inside[element], 1) for inside in self.inside), least=element in self.links, most=1)
+            named = element >= graph.nodes and element not in nameless
+            program.row(((inside[element], 1) for inside in self.inside), least=named, most=1)
         program.row(((self.valve[p], 1) for p in places if p not in problem.existing), most=budget)
         if problem.valves_per_pipe == 1:
             for place in places[::2]:
@@ -174,5 +176,6 @@ class FlowModel(SectorModel):
         for link, column in zip(self.links, of_link, strict=True):
             for loss, inside in zip(self.loss, self.inside, strict=True):
                 program.row([(column, 1), (loss, -1), (inside[link], -total)], least=-total)
-        program.row([(expected, -1), *zip(of_link, self.graph.share, strict=True)], most=0)
+        shares = itertools.compress(self.graph.share, self.graph.breaks)
+        program.row([(expected, -1), *zip(of_link, shares, strict=True)], most=0)
         return expected

@@ -1,45 +1,27 @@
-"""The kernel compiled by numba. The first use on a machine takes some seconds; later ones read a cache."""
+"""The annealing kernel, compiled."""
 
 import dataclasses
-import hashlib
-import inspect
 from collections.abc import Callable, Sequence
 from operator import attrgetter
-from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
-from numba.extending import register_jitable
 
+from pyasp.compiling import compiled, register_kernel
 from pyasp.valves.methods.search.annealer import Annealer
 from pyasp.valves.methods.search.kernel import gates, losses, moves, pieces, records, sectors
 from pyasp.valves.methods.search.kernel.records import Arc, Gate, Memory, Row, Sector, Site, State, Wire
 from pyasp.valves.methods.search.model import Model
 
-# The kernel allocates nothing, so it can do without reference counts.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
-_KERNEL = (gates, losses, moves, pieces, records, sectors)
-
-for _module in _KERNEL:
-    for _, _function in inspect.getmembers(_module, inspect.isfunction):
-        if _function.__module__ == _module.__name__:
-            register_jitable(forceinline=True, **_OPTIONS)(_function)
-
 
 def _entry_point() -> Callable[[Memory, float, bool], Any]:
-    # numba keys its cache by this file and by the closure, and would miss a change to the kernel.
-    sources = b"".join(Path(inspect.getfile(module)).read_bytes() for module in _KERNEL)
-    version = int(hashlib.sha256(sources).hexdigest()[:15], 16)
+    version = register_kernel((gates, losses, moves, pieces, records, sectors))
 
     def anneal(memory: Memory, work: float, fresh: bool) -> int:
         moves.anneal(memory, work, fresh)
         return version
 
-    try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(anneal)
-    except RuntimeError:  # no folder for the cache can be written
-        return numba.njit(nogil=True, **_OPTIONS)(anneal)
+    return compiled(anneal, allocates=False)
 
 
 _anneal = _entry_point()

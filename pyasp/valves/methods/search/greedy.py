@@ -1,6 +1,7 @@
 """First placements: start with a valve everywhere, and keep removing those that are missed least."""
 
 import heapq
+import itertools
 from collections.abc import Iterable
 
 from pyasp.valves.methods.search.annealer import Annealer
@@ -45,9 +46,7 @@ class _Merger:
             self._rim_loss(rim) if len(rim) <= _LONGEST_RIM else site.demand
             for rim, site in zip(self._rim, sites, strict=True)
         ]
-        self._floor = (
-            max(loss for loss, breaks in zip(self._loss, self._breaks, strict=True) if breaks) + SLACK
-        )
+        self._floor = max(itertools.compress(self._loss, self._breaks), default=0.0) + SLACK
         self._levelling = annealer.model.problem.objective == "worst"
         # By sector and neighbour: the arcs between them, either way.
         self._between: list[dict[int, list[int]]] = [{} for _ in sites]

@@ -12,9 +12,9 @@ from graphlib import CycleError, TopologicalSorter
 import clingo
 
 from pyasp.asp.control import Solver
-from pyasp.files import ENCODINGS
+from pyasp.files import encoding_path
 from pyasp.valves.logic.facts import Facts
-from pyasp.valves.logic.rule_checks import OPEN_TO_RULES
+from pyasp.valves.logic.vocabulary import Vocabulary
 from pyasp.valves.methods.search.circuit import Circuit
 from pyasp.valves.problem.statement import Problem
 
@@ -46,8 +46,8 @@ class _Program(clingo.Observer):
 def rule_circuit(problem: Problem) -> Circuit:
     """For rules that speak of valves and the network only."""
     facts, program = Facts(problem), _Program()
-    solver = Solver([ENCODINGS / "valves" / "rules" / "check.lp"])
-    solver.load_rules(problem.rules, OPEN_TO_RULES)
+    solver = Solver([encoding_path("valves/rules/check.lp")])
+    Vocabulary(problem.rules).load(solver)
     solver.control.register_observer(program)
     solver.add(facts.network)
     solver.ground()

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import clingo
 
 from pyasp.asp.control import Solver
-from pyasp.files import ENCODINGS
+from pyasp.files import encoding_path
 from pyasp.valves.methods.search.kernel.records import Arc
 from pyasp.valves.methods.search.model import Model
 from pyasp.valves.problem.graph import Places
@@ -141,7 +141,7 @@ class Recutter:
 
 
 def _solve(facts: list[_Fact], options: list[str], seconds: float) -> Places | None:
-    solver = Solver([ENCODINGS / "valves" / "search" / "recut.lp"], options)
+    solver = Solver([encoding_path("valves/search/recut.lp")], options)
     solver.add(clingo.Function(name, list(map(clingo.Number, numbers))) for name, *numbers in facts)
     solver.ground()
     answers: list[Places] = []

@@ -21,7 +21,7 @@ def ring(pipes):
 def test_no_placement_beats_a_bound(objective):
     above_floor = 0
     for seed in range(120):
-        problem = random_problem(seed, objective)
+        problem = random_problem(seed, objective, model_valves=seed % 4 == 3)
         truth = optima(problem, 3)
         bounds = quick_bounds(problem, [*truth, 1000])
         for budget, optimum in truth.items():

@@ -1,0 +1,69 @@
+"""Which `.lp` files make up the program for an encoding, and which of them were edited. Needs no clingo."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+
+from pyasp.asp.editions import edited
+from pyasp.asp.encodings import shipped_encodings
+from pyasp.files import encoding_path
+from pyasp.valves.options import ValveOptions
+
+_DEFAULTS = ValveOptions()
+
+
+def encoding_file(encoding: str | os.PathLike[str]) -> Path:
+    """The file for a name in `encodings/valves/`, or for a path."""
+    shipped = shipped_encodings("valves")
+    return shipped[encoding] if isinstance(encoding, str) and encoding in shipped else Path(encoding)
+
+
+class Layout:
+    def __init__(self, options: ValveOptions) -> None:
+        self._options = options
+        self.encoding = encoding_file(options.encoding)
+
+    def file(self, name: str) -> Path:
+        """An add-on file: the one beside the encoding if it was copied out too, else the usual one."""
+        beside, usual = self.encoding.parent / name, encoding_path(f"valves/{name}")
+        is_copy = self.encoding not in shipped_encodings("valves").values()
+        return beside if is_copy and beside.is_file() else usual
+
+    @property
+    def base(self) -> list[Path]:
+        return [self.file("shared/base.lp"), self.encoding]
+
+    @property
+    def minimiser(self) -> str | None:
+        """The add-on with the `#minimize`. Bound tightening has none."""
+        if self._options.objective == "expected":
+            return "minmax/expected.lp"
+        return "minmax/pairwise.lp" if self._options.minmax == "pairwise" else None
+
+    @property
+    def objective(self) -> list[str]:
+        bound = "minmax/bound.lp" if self._options.objective == "worst" else None
+        return [name for name in (bound, self.minimiser) if name]
+
+    @cached_property
+    def switches(self) -> dict[str, Path]:
+        """The file of each reduction that is switched on. A user's rule could need a valve that two of them forbid."""
+        options, names = self._options, {}
+        if options.sector_symmetry != "none":
+            names["sector_symmetry"] = f"names-{options.sector_symmetry}"
+        if options.valve_symmetry and not options.rules:
+            names["valve_symmetry"] = "degree-two"
+        if options.cycles != "none" and not options.rules:
+            names["cycles"] = "cycles"
+        return {switch: self.file(f"reductions/{name}.lp") for switch, name in names.items()}
+
+    @cached_property
+    def edits(self) -> list[Path]:
+        """The files that no release shipped. With any, nothing is known about what the program allows."""
+        return edited([*self.base, *map(self.file, self.objective), *self.switches.values()])
+
+    def is_safe(self, switch: str) -> bool:
+        """Whether a reduction is sound, or else the user's own choice: by its flag, or by editing its file."""
+        options = self._options
+        asked = getattr(options, switch) != getattr(_DEFAULTS, switch)
+        return not self.edits or asked or self.switches[switch] in self.edits

@@ -1,0 +1,63 @@
+"""Whose each predicate in a user's rules is: ours, theirs, or the chosen encoding's."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from pyasp.asp.control import Solver
+from pyasp.asp.outline import Outline, Signature, outline
+from pyasp.asp.renaming import OWN
+from pyasp.asp.source import read_sources
+
+# The arguments of each predicate that rules can use: a link's id, a node's, an element, or anything else.
+_GIVEN = {
+    "node": ["N"], "source": ["N"], "link": ["L", "LNN"], "one_way": ["L"], "end": ["LN"], "supplies": ["EE"],
+    "demand": ["E."], "length": ["L."], "demand_unit": ["."], "length_unit": ["."], "valves_per_pipe": ["."],
+    "existing": ["LN"], "new": ["LN"], "open": ["LN"],
+}  # fmt: skip
+# Python states these for a check of one placement, and `rules/losses.lp` derives them beside an encoding.
+_LOSSES = {"case": ["."], "breaks": ["L."], "lost": [".E"], "dry": ["LE"]}
+_OPEN = {"valve": ["LN"], "forbidden": ["LN"]}
+GIVEN, LOSSES, OPEN_TO_RULES = (
+    {(name, len(form)) for name, forms in table.items() for form in forms}
+    for table in (_GIVEN, _LOSSES, _OPEN)
+)
+FORMS = {(name, len(form)): form for name, forms in (_GIVEN | _LOSSES | _OPEN).items() for form in forms}
+# Inputs that rules can read under a named encoding only, and those that they cannot read at all.
+FOR_ENCODINGS = {("budget", 1), ("max_sectors", 1), ("rank", 2)}
+FOR_ADD_ONS = {("cycle", 1), ("on_cycle", 2), ("risk", 3)}
+# Rules can read this, unless they have a predicate of that name themselves.
+_GIVEN_UNLESS_DERIVED = {("model_valve", 1)}
+# What else Python states or reads.
+_INTERNAL = {("too_much", 2), ("wanted", 2), ("user_rules", 0), ("mirror", 3), ("unsupported", 1)}
+_PYTHON = GIVEN | FOR_ENCODINGS | FOR_ADD_ONS | _GIVEN_UNLESS_DERIVED | _INTERNAL
+
+
+class Vocabulary:
+    """`losses` are the predicates about sectors that the rules read.
+
+    `foreign` are those that only an encoding could give them, each with the place of a use.
+    """
+
+    def __init__(self, files: Sequence[Path]) -> None:
+        self._files = files
+        self.said = said = outline(read_sources(files))
+        self.losses = said.predicates & LOSSES
+        self._given = GIVEN | OPEN_TO_RULES | (_GIVEN_UNLESS_DERIVED - said.derives.keys())
+        own = said.derives.keys() | (said.declared - FOR_ENCODINGS)
+        known = own | self._given | LOSSES
+        self.foreign = {each: place for each, place in said.uses.items() if each not in known}
+
+    def load(self, solver: Solver, encoding: Outline | None = None) -> None:
+        """Add the rules to a check of placements, or to an encoding with its add-ons."""
+        if not self._files:
+            return
+        ours = outline(solver.sources)
+        # An edited file may read facts that it expects from the rules.
+        expected = ours.uses.keys() - ours.derives.keys() - _PYTHON
+        shared = self._given | LOSSES | expected
+        names: dict[Signature, str] = {}
+        if encoding:
+            shared |= self.foreign.keys() & (encoding.derives.keys() | FOR_ENCODINGS)
+            names = {each: f"_{each[0]}" for each in self.losses}
+        clashes = (self.said.predicates - shared) & (ours.predicates | _PYTHON)
+        solver.load_rules(self._files, shared, names | {each: OWN + each[0] for each in clashes})
