@@ -54,8 +54,14 @@ class Solver:
         sources = self._new_sources(files)
         said = outline(sources)
         names = {**{each: OWN + each[0] for each in self._clashes(sources, shared)}, **(names or {})}
-        constants = {name for name in said.constants if any(name in each.words() for each in self.sources)}
+        constants = {name for name, overrides in said.constants.items() if self._is_taken(name, overrides)}
         self._load(sources, RuleRenamer(names, constants) if names or constants or said.directs else None)
+
+    def _is_taken(self, constant: str, overrides: bool) -> bool:
+        """Whether a user's `#const` would change a word of ours by accident."""
+        if overrides and constant in outline(self.sources).constants:
+            return False
+        return any(constant in source.words() for source in self.sources)
 
     def _new_sources(self, files: Iterable[Path]) -> list[Source]:
         loaded = {source.path.resolve() for source in self.sources}

@@ -16,7 +16,7 @@ Signature = tuple[str, int]
 class Outline:
     """Each predicate comes with the `file:line` of its first occurrence. `atoms` has them all.
 
-    `declared` are those of `#defined`. `constants` are those of `#const`, unless it is to override another.
+    `declared` are those of `#defined`. `constants` has each `#const`, and whether it is to override another.
     `directs` says whether there is a `#show` or a part other than `base`.
     """
 
@@ -25,7 +25,7 @@ class Outline:
     atoms: list[tuple[ast.AST, str]] = field(default_factory=list)
     objectives: list[str] = field(default_factory=list)
     declared: set[Signature] = field(default_factory=set)
-    constants: set[str] = field(default_factory=set)
+    constants: dict[str, bool] = field(default_factory=dict)
     directs: bool = False
 
     @property
@@ -72,8 +72,8 @@ def _outline(source: Source) -> Outline:
                 found.objectives.append(place)
             case ast.ASTType.Defined:
                 found.declared.add((statement.name, statement.arity))
-            case ast.ASTType.Definition if statement.is_default:
-                found.constants.add(statement.name)
+            case ast.ASTType.Definition:
+                found.constants[statement.name] = not statement.is_default
             case ast.ASTType.ShowSignature | ast.ASTType.ShowTerm:
                 found.directs = True
             case ast.ASTType.Program if statement.name != "base":

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pyasp.asp.editions import edited
 from pyasp.asp.encodings import shipped_encodings
+from pyasp.asp.source import read_sources
 from pyasp.files import encoding_path
 from pyasp.valves.options import ValveOptions
 
@@ -45,11 +46,18 @@ class Layout:
         bound = "minmax/bound.lp" if self._options.objective == "worst" else None
         return [name for name in (bound, self.minimiser) if name]
 
+    @property
+    def rule_checkers(self) -> list[Path]:
+        """The files that give a user's rules their meaning, whatever the encoding."""
+        names = ("rules/check.lp", "rules/losses.lp", "shared/dry.lp") if self._options.rules else ()
+        return [encoding_path(f"valves/{name}") for name in names]
+
     @cached_property
     def switches(self) -> dict[str, Path]:
         """The file of each reduction that is switched on. A user's rule could need a valve that two of them forbid."""
         options, names = self._options, {}
-        if options.sector_symmetry != "none":
+        named = any("begun" in source.words() for source in read_sources(self.base))
+        if named and options.sector_symmetry != "none":
             names["sector_symmetry"] = f"names-{options.sector_symmetry}"
         if options.valve_symmetry and not options.rules:
             names["valve_symmetry"] = "degree-two"
@@ -60,7 +68,9 @@ class Layout:
     @cached_property
     def edits(self) -> list[Path]:
         """The files that no release shipped. With any, nothing is known about what the program allows."""
-        return edited([*self.base, *map(self.file, self.objective), *self.switches.values()])
+        return edited(
+            [*self.base, *map(self.file, self.objective), *self.switches.values(), *self.rule_checkers]
+        )
 
     def is_safe(self, switch: str) -> bool:
         """Whether a reduction is sound, or else the user's own choice: by its flag, or by editing its file."""

@@ -8,6 +8,7 @@ import pytest
 from pyasp import InfeasibleError, InputError, ValveOptions, copy_encodings, read_network
 from pyasp.files import ENCODINGS
 from pyasp.valves.logic.facts import Facts
+from pyasp.valves.logic.program import check_clingo_options
 from pyasp.valves.methods.board import Board
 from pyasp.valves.portfolio import auto
 from pyasp.valves.portfolio.methods import run_encoding
@@ -84,6 +85,8 @@ def test_rules_about_who_goes_dry(encoding, lp):
         (':- dry(_, link("4_5")).', "no link '4_5'"),
         (':- dry(_, node("5")).', "has no demand"),
         ('rank("1-2", 1).', "rank/2 is given"),
+        (":- cycle(_).", "cycle/1 is given to encodings only"),
+        (":- budget(3).", "nothing derives budget/1"),
         ("%* %* “ *% *% % ”\n:- valve(“2-5”, _).", r"mine.lp:2: '“' is allowed only"),
         ('#include "none.lp".', r"mine.lp:1: cannot include 'none.lp'"),
         (":~ valve(L, N). [1, L, N]", "cannot add an objective"),
@@ -133,6 +136,22 @@ def test_an_encoding_cannot_add_to_the_objective(lp):
 def test_rules_may_speak_of_an_encodings_own_predicates(lp):
     board = solve("example", [7], encoding="sectors", rules=[lp(":- in(_, Name), Name > 2.")])
     assert board.solved(7) and board.best(7).value == 27  # two sectors share 53
+
+
+@pytest.mark.parametrize("warm_start", [False, True])
+def test_rules_on_the_budget_hold_for_each_budget(warm_start, lp):
+    rules = lp(
+        ':- budget(B), #count { L, N : new(L, N) } != B. :- budget(9), new(L, N), not source(N), N < "5".'
+    )
+    board = solve("example", [7, 9, 10], encoding="reach", rules=[rules], warm_start=warm_start)
+    assert [board.best(budget).cost for budget in board.budgets] == [7, 9, 10]
+    assert board.bound(7) == board.best(7).value == 14 < board.bound(9)
+
+
+def test_a_rules_constant_cannot_be_set_for_one_method_alone(lp):
+    options = ValveOptions(rules=[lp("#const most = 3.")], clingo_options=["-c", "most=2"])
+    with pytest.raises(InputError, match="-c most"):
+        check_clingo_options(options)
 
 
 def test_a_copied_encoding_finds_its_includes_and_proves(lp):

@@ -9,7 +9,7 @@ from pyasp.network import read_network
 from pyasp.network.model import Link, Network, Node
 from pyasp.valves.methods.board import Board, Bound
 from pyasp.valves.methods.milp import method as milp
-from pyasp.valves.methods.milp.linear import Settings
+from pyasp.valves.methods.milp.linear import LinearProgram, Outcome, Settings
 from pyasp.valves.methods.milp.model import FlowModel
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.portfolio.methods import run_milp
@@ -17,6 +17,7 @@ from pyasp.valves.problem.graph import Graph
 from pyasp.valves.problem.scoring import label_sectors
 from pyasp.valves.problem.statement import Problem
 from tests import oracle
+from tests.valves.problems import seeds
 
 
 class RecordingBoard(Board):
@@ -102,6 +103,28 @@ def test_demands_that_must_be_rounded(seed, orders):
     check(
         problem_of(dataclasses.replace(network, nodes=blurred(network.nodes), links=blurred(network.links)))
     )
+
+
+@pytest.mark.parametrize("seed", seeds(3))
+def test_lengths_far_apart(seed):
+    network, rng = oracle.random_network(seed), random.Random(seed)
+    links = tuple(dataclasses.replace(link, length=10 ** rng.uniform(-3, 5)) for link in network.links)
+    problem = problem_of(dataclasses.replace(network, links=links), "expected")
+    check(problem, milp_form=["primal-dual", "flow"][seed % 2])
+
+
+def test_one_verdict_of_infeasible_is_no_proof(monkeypatch):
+    honest = LinearProgram._run
+
+    def mistaken(program, settings, presolve, *callbacks):
+        if presolve == "off":
+            return Outcome("infeasible", math.inf, 0, [])
+        return honest(program, settings, presolve, *callbacks)
+
+    monkeypatch.setattr(LinearProgram, "_run", mistaken)
+    board = Board(problem_of(read_network("example")), [3])
+    run_milp(board, ValveOptions(warm_start=False))
+    assert board.best(3) and board.bound(3) == 0
 
 
 def test_placements_that_break_a_rule_are_cut_off(tmp_path):
