@@ -44,16 +44,18 @@ class Solver:
         self,
         files: Iterable[Path],
         shared: Collection[Signature],
+        given: Collection[Signature] = (),
         names: Mapping[Signature, str] | None = None,
     ) -> None:
         """Add a user's rules. Where they derive a predicate that is ours too, and not `shared`, theirs is apart.
 
         So are their constants. Their `#show` and their parts other than `base` have no effect.
-        `names` gives further predicates of theirs another name.
+        `given` are the predicates of our facts. `names` gives further predicates of theirs another name.
         """
         sources = self._new_sources(files)
         said = outline(sources)
-        names = {**{each: OWN + each[0] for each in self._clashes(sources, shared)}, **(names or {})}
+        clashes = self._clashes(sources, shared) | ((said.derives.keys() & set(given)) - set(shared))
+        names = {**{each: OWN + each[0] for each in clashes}, **(names or {})}
         constants = {name for name, overrides in said.constants.items() if self._is_taken(name, overrides)}
         self._load(sources, RuleRenamer(names, constants) if names or constants or said.directs else None)
 

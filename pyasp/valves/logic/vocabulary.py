@@ -60,4 +60,4 @@ class Vocabulary:
             shared |= self.foreign.keys() & (encoding.derives.keys() | FOR_ENCODINGS)
             names = {each: f"_{each[0]}" for each in self.losses}
         clashes = (self.said.predicates - shared) & (ours.predicates | _PYTHON)
-        solver.load_rules(self._files, shared, names | {each: OWN + each[0] for each in clashes})
+        solver.load_rules(self._files, shared, names=names | {each: OWN + each[0] for each in clashes})
