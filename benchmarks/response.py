@@ -21,6 +21,7 @@ from typing import Any
 
 import psutil
 
+from pyasp.pool import Job
 from pyasp.response.options import ResponseOptions
 from pyasp.response.planning.planner import Planner
 from pyasp.response.planning.roads import crews_of
@@ -28,7 +29,7 @@ from pyasp.response.planning.schedule import Crews, Minutes, Schedule
 from pyasp.response.scenario.model import Scenario
 from pyasp.response.scenario.toml import read_scenario
 from pyasp.response.search.evolution import binary_crossover
-from pyasp.response.search.lab import Job, ParallelLab, Tools, simulate
+from pyasp.response.search.lab import ParallelLab, Tools, simulate
 from pyasp.response.simulation.simulator import Simulator
 from pyasp.response.solve import respond
 

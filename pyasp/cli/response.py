@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 _DRAFT = DraftOptions()
 _SEARCH = ResponseOptions()
 _Jobs = Annotated[int | None, Option(metavar="N", help="Worker processes. Default: all cores.")]
+_Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Simulate on this Dask scheduler's workers.")
+]
 
 
 def scenario(
@@ -105,6 +108,7 @@ def respond(
     budget: Annotated[int, Option(metavar="SIMULATIONS", help="New simulations to spend.")] = _SEARCH.budget,
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same schedule.")] = _SEARCH.seed,
     jobs: _Jobs = None,
+    scheduler: _Scheduler = None,
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="Stop early, with the best so far.")
     ] = None,
@@ -152,6 +156,7 @@ def respond(
         budget=budget,
         seed=seed,
         jobs=jobs,
+        scheduler=scheduler,
         time_limit=time_limit,
         speed=speed,
         encodings=tuple(encoding or ()),

@@ -1,10 +1,16 @@
-"""Changing the text of a model: settings, stubs for hydrants, and gates that shut a link for good."""
+"""Changing the text of a model: settings, stubs, gates, and outlets for wells and emitters."""
 
 from collections.abc import Container
 from dataclasses import replace
 
+from epanet_plus import EpanetConstants as EN
+
 from pyasp.hydraulics.inp import LINK_SECTIONS, Inp, Line
 from pyasp.hydraulics.project import Project
+
+_STUB_BORE_M = 0.3
+_WELL_LIFT_M = 300  # above the highest node; no real well pumps against more
+_SMOOTH = {EN.EN_HW: 150, EN.EN_DW: 0.001, EN.EN_CM: 0.009}
 
 
 def quoted(name: str) -> str:
@@ -50,31 +56,77 @@ class Editor:
         return replace(self._inp, text="\n".join([*self._text, *self._added, "[END]", ""]), converted=True)
 
 
-def add_gates(editor: Editor, project: Project, closed: Container[str | None]) -> dict[str, str]:
-    """Put a lossless valve of our own, which no control knows, ahead of each controlled link that a team shuts."""
+def add_gates(editor: Editor, project: Project, links: Container[str]) -> dict[str, str]:
+    """Put a lossless valve of our own, which no control knows, ahead of each link. Returns their ids."""
     prefix = editor.fresh("gate")
     gates: dict[str, str] = {}
     for line in editor.lines:
-        if line.section not in LINK_SECTIONS or line.is_heading or line.items[0] not in closed:
-            continue
-        name, start, *rest = line.items
-        if project.is_controlled(name):
+        if line.section in LINK_SECTIONS and not line.is_heading and line.items[0] in links:
+            name, start, *rest = line.items
             gate = gates[name] = f"{prefix}{len(gates) + 1}"
-            editor.rewrite(
-                line,
-                *stub(project, start, gate, project.diameter(name)),
-                line.section,
-                " ".join(map(quoted, [name, gate, *rest])),
-            )
+            moved = " ".join(map(quoted, [name, gate, *rest]))
+            editor.rewrite(line, *stub(project, start, gate), line.section, moved)
             editor.add("[COORDINATES]", *beside(project, start, gate))
     return gates
 
 
-def stub(project: Project, node: str, name: str, diameter: float, demand: str = "") -> list[str]:
+def relieve_wells(editor: Editor, project: Project) -> None:
+    """EPANET forces a negative demand through any shut link. Let each well spill what the pipes cannot take."""
+    prefix = editor.fresh("spill")
+    head = project.node_values(EN.EN_ELEVATION).max() + _WELL_LIFT_M / project.metres
+    for number, well in enumerate(_wells(project), start=1):
+        name = f"{prefix}{number}"
+        editor.add("[RESERVOIRS]", f"{name} {head:.10g}", *_check_valve(project, well, name))
+        editor.add("[COORDINATES]", *beside(project, well, name))
+
+
+def _wells(project: Project) -> list[str]:
+    api = project.api
+    patterns = range(1, api.getcount(EN.EN_PATCOUNT) + 1)
+    factors = [
+        [api.getpatternvalue(each, at + 1) for at in range(api.getpatternlen(each))] for each in patterns
+    ]
+    extremes = [(1.0,), *((min(each), max(each)) for each in factors)]
+    extremes[0] = extremes[int(api.getoption(EN.EN_DEMANDPATTERN))]
+    return [
+        name
+        for name, index in project.node_index.items()
+        if project.node_kind(name) == "junction"
+        and any(
+            api.getbasedemand(index, category) * factor < 0
+            for category in range(1, api.getnumdemands(index) + 1)
+            for factor in extremes[api.getdemandpattern(index, category)]
+        )
+    ]
+
+
+def guard_emitters(editor: Editor, project: Project) -> None:
+    """Move each emitter behind a check valve. Only EPANET 2.3 has an option that stops their backflow."""
+    prefix = editor.fresh("emitter")
+    coefficients = project.node_values(EN.EN_EMITTER)
+    editor.empty("[EMITTERS]")
+    for number, index in enumerate(coefficients.nonzero()[0], start=1):
+        node, name = project.node_ids[index], f"{prefix}{number}"
+        editor.add(
+            "[JUNCTIONS]", f"{name} {project.elevation(node):.10g}", *_check_valve(project, node, name)
+        )
+        editor.add("[EMITTERS]", f"{name} {coefficients[index]:.10g}")
+        editor.add("[COORDINATES]", *beside(project, node, name))
+
+
+def _bore(project: Project) -> str:
+    return f"{_STUB_BORE_M * (1000 if project.metres == 1 else 12 / project.metres):.10g}"
+
+
+def _check_valve(project: Project, node: str, name: str) -> list[str]:
+    roughness = _SMOOTH[int(project.api.getoption(EN.EN_HEADLOSSFORM))]
+    return ["[PIPES]", f"{name} {quoted(node)} {name} 1 {_bore(project)} {roughness} 0 CV"]
+
+
+def stub(project: Project, node: str, name: str, demand: str = "") -> list[str]:
     """The lines for a new junction at the height of `node`, behind a lossless valve of the same name."""
-    elevation = project.elevation(node)
-    valve = f"{name} {quoted(node)} {name} {diameter:.10g} TCV 0 0"
-    return ["[JUNCTIONS]", f"{name} {elevation:.10g} {demand}".rstrip(), "[VALVES]", valve]
+    valve = f"{name} {quoted(node)} {name} {_bore(project)} TCV 0 0"
+    return ["[JUNCTIONS]", f"{name} {project.elevation(node):.10g} {demand}".rstrip(), "[VALVES]", valve]
 
 
 def beside(project: Project, node: str, name: str) -> list[str]:

@@ -1,15 +1,17 @@
 """An open EPANET project for any hydraulic model, through epanet-plus."""
 
 import contextlib
+import ctypes
 import locale
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Literal, get_args
 
+import epanet
 import numpy as np
 from epanet_plus import EpanetAPI
 from epanet_plus import EpanetConstants as EN
@@ -140,17 +142,49 @@ class Project:
         return [tuple(self.api.getvertex(index, each + 1)) for each in range(self.api.getvertexcount(index))]
 
     def is_controlled(self, link: str) -> bool:
-        """Whether a control or a rule names the link."""
-        return bool(self.api.getlinkvalue(self.link_index[link], EN.EN_LINK_INCONTROL))
+        """Whether a control or a rule names the link, or a pattern sets its speed."""
+        kinds = (EN.EN_LINK_INCONTROL, EN.EN_LINKPATTERN)
+        return any(self.api.getlinkvalue(self.link_index[link], kind) for kind in kinds)
 
-    def node_qualities(self) -> np.ndarray:
-        return self.api.getnodevalues_numpy(EN.EN_QUALITY)
+    def starts_closed(self, link: str) -> bool:
+        return not self.api.getlinkvalue(self.link_index[link], EN.EN_INITSTATUS)
+
+    def open_setting(self, link: str) -> float | None:
+        """What a control valve holds once it is opened, in the project's units. None for other links."""
+        if self.link_kind(link) in ("cv", "pipe", "pump", "gpv"):
+            return None
+        return self.api.getlinkvalue(self.link_index[link], EN.EN_INITSETTING) or None
+
+    def node_values(self, kind: int) -> np.ndarray:
+        """One of EPANET's properties for every node, in the project's units."""
+        return _array_reader("EN_getnodevalues")(self.api.ph, kind, len(self.node_ids))
+
+    def link_values(self, kind: int) -> np.ndarray:
+        return _array_reader("EN_getlinkvalues")(self.api.ph, kind, len(self.link_ids))
 
     def link_qualities(self) -> np.ndarray:
-        return self.api.getlinkvalues_numpy(EN.EN_LINKQUAL)
+        return self.link_values(EN.EN_LINKQUAL)
 
     def flows(self) -> np.ndarray:
-        return self.api.getlinkvalues_numpy(EN.EN_FLOW)
+        return self.link_values(EN.EN_FLOW)
+
+
+@cache
+def _array_reader(name: str) -> Callable[[int, int, int], np.ndarray]:
+    """epanet-plus never frees the arrays that it returns, so EPANET fills one of ours."""
+    try:
+        fill = getattr(ctypes.PyDLL(epanet.__file__), name)
+    except (OSError, AttributeError):  # a build that hides EPANET's functions; lists are slower
+        return lambda handle, kind, _: np.array(getattr(epanet, name)(handle, kind)[1])
+    fill.argtypes = (ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)
+
+    def read(handle: int, kind: int, size: int) -> np.ndarray:
+        values = np.empty(size)
+        if code := fill(handle, kind, values.ctypes.data):
+            raise RuntimeError(f"EPANET error {code}")
+        return values
+
+    return read
 
 
 @contextlib.contextmanager

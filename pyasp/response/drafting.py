@@ -13,6 +13,7 @@ from pyasp.hydraulics.project import Project, open_project
 from pyasp.network.formats.text import listed
 from pyasp.network.model import NetworkSource
 from pyasp.network.read import read_inp
+from pyasp.pool import Job
 from pyasp.response.options import DraftOptions, ResponseOptions
 from pyasp.response.planning.roads import Roads, driving_minutes, trip
 from pyasp.response.scenario.checks import (
@@ -23,9 +24,10 @@ from pyasp.response.scenario.checks import (
     check_settings,
 )
 from pyasp.response.scenario.model import Device, Event, Scenario
-from pyasp.response.search.lab import Job, Lab, ParallelLab, Tools, operate
+from pyasp.response.search.lab import Lab, ParallelLab, Tools, operate
+from pyasp.response.simulation.outcome import Outcome
 from pyasp.response.simulation.plume import Plume, trace
-from pyasp.response.simulation.simulator import Actions, Outcome, Simulator
+from pyasp.response.simulation.simulator import Actions, Simulator
 
 _DEFAULTS = DraftOptions()
 _USUAL_DEVICES = 12
@@ -127,7 +129,7 @@ def _sized(scenario: Scenario, event: Event, options: DraftOptions) -> tuple[Eve
 def _unopposed(scenario: Scenario, event: Event) -> Plume:
     alone = replace(scenario, events=(event,), alarm_min=scenario.horizon_min)
     with Simulator(alone) as simulator:
-        plume = trace(simulator, alone, [])
+        plume = trace(simulator, [])
     if plume.outcome.failure:
         raise InputError(f"{scenario.where}: even with no response, {plume.outcome.failure}")
     return plume
@@ -161,7 +163,7 @@ def _sites(scenario: Scenario, project: Project, roads: Roads, flow_l_s: float) 
 
 
 def _traced(tools: Tools, actions: Actions) -> Plume:
-    return trace(tools.simulator, tools.scenario, actions)
+    return trace(tools.simulator, actions)
 
 
 def _harm(outcome: Outcome) -> float:

@@ -20,6 +20,8 @@ METHODS = (
     "hill-climbing",
 )
 SPEEDS = ("variable", "constant")
+OBJECTIVES = ("volume", "mass", "people")
+OVER_EVENTS = ("mean", "worst")
 
 # Setting: (whole numbers only, least, most)
 _RANGES = {
@@ -39,12 +41,13 @@ _RANGES = {
 
 @dataclass(frozen=True, kw_only=True)
 class ResponseOptions:
-    """How to search. Without a time limit, the result depends on all of these but `jobs`, and on nothing else."""
+    """How to search. Without a time limit, the result depends on all of these but `jobs` and `scheduler`."""
 
     method: str = "auto"
     budget: int = 500  # new simulations
     seed: int = 0
     jobs: int | None = None  # worker processes; all cores by default
+    scheduler: str | None = None  # the address of a Dask scheduler, to simulate there
     time_limit: float | None = None  # seconds
     speed: str = "variable"  # "constant" forbids pauses, whatever the scenario allows
     encodings: tuple[Path, ...] = ()  # files or folders that replace shipped encodings

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pyasp.response.scenario.model import Device, Scenario
-from pyasp.response.simulation.simulator import Outcome
+from pyasp.response.simulation.outcome import Outcome
 
 FORMAT = "asphydro-response/1"
 

@@ -4,10 +4,12 @@ import itertools
 import math
 from types import SimpleNamespace
 
+from pyasp.hydraulics.inp import Inp
 from pyasp.response.planning.planner import Planner
 from pyasp.response.planning.schedule import Crews
+from pyasp.response.scenario.model import Device, Event, Scenario
 from pyasp.response.search.lab import simulate
-from pyasp.response.simulation.simulator import Outcome
+from pyasp.response.simulation.outcome import Outcome
 
 #  R - a - b - c - g      The tank T hangs on f. The pipe ef has a check valve.
 #      |   |   |
@@ -137,6 +139,43 @@ class FormulaLab:
             if job.function is simulate:
                 self.simulated.append(job.arguments[0])
                 volume = self.formula(job.arguments[0])
-                yield Outcome(volume, 0.0) if volume < math.inf else Outcome(failure="no balance")
+                yield (
+                    Outcome(volume, 0.0, harm=volume) if volume < math.inf else Outcome(failure="no balance")
+                )
             else:
                 yield job(self.tools)
+
+
+def random_scenario(rng, size=9):
+    """A looped model with a well, a tank, emitters, a leak and a Pattern Start, and a schedule for it."""
+    names = [f"j{number}" for number in range(size)]
+    pairs = [(rng.choice(names[:at]), names[at]) for at in range(1, size)]
+    pairs += [rng.sample(names, 2) for _ in range(2)] + [("W", rng.choice(names)), (rng.choice(names), "T")]
+    pipes = [
+        f"p{at} {a} {b} {rng.randint(40, 300)} {rng.choice((100, 150))} 120"
+        for at, (a, b) in enumerate(pairs)
+    ]
+    sections = {
+        "JUNCTIONS": [
+            *(f"{name} {rng.randint(0, 25)} {rng.uniform(5, 25) / size} day" for name in names),
+            "W 0 -4",
+        ],
+        "RESERVOIRS": ["R 55"],
+        "TANKS": [f"T {rng.randint(40, 52)} 4 0 9 14 0"],
+        "PIPES": [*pipes, "feed R j0 300 200 120 0 CV"],
+        "EMITTERS": [f"{name} 0.2" for name in rng.sample(names, 2)],
+        "LEAKAGE": ["p1 5 0"],
+        "PATTERNS": ["day 0.6 1.4 1 0.8 1.2"],
+        "TIMES": ["Pattern Timestep 0:30", f"Pattern Start {rng.choice(('0:00', '1:00', '0:50', '2:12'))}"],
+        "OPTIONS": ["Units LPS", "Accuracy 0.00001"],
+    }
+    text = "".join(f"[{name}]\n" + "".join(f"{line}\n" for line in lines) for name, lines in sections.items())
+    links = [f"p{size + 1}", *rng.sample(["feed", *(f"p{at}" for at in range(size))], 2)]
+    devices = (*(Device(link, close=link) for link in links), Device("H", rng.choice(names), 6))
+    event = Event(
+        rng.choice(("T", "W", "j0", rng.choice(names))), rng.randint(5, 30), rng.randint(20, 50), 40
+    )
+    scenario = Scenario(
+        network=Inp("random", text), horizon_min=200, alarm_min=35, teams=1, events=(event,), devices=devices
+    )
+    return scenario, [(device, rng.randint(0, 70)) for device in devices]

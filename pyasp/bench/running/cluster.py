@@ -11,9 +11,9 @@ from typing import Any
 from pyasp.bench.plan import Run
 from pyasp.bench.rows import Row
 from pyasp.bench.running.execution import execute
-from pyasp.errors import InputError, NoResultError
+from pyasp.cluster import CONNECT_SECONDS, connect, thread_count
+from pyasp.errors import NoResultError
 
-CONNECT_SECONDS = 10.0
 _POLL_SECONDS = 0.5
 
 
@@ -24,34 +24,16 @@ def run_on_cluster(
 
     The scheduler gives a lost worker's run to another, and gives up on one that has outlived several.
     """
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'asphydro[cluster]'") from None
-    try:
-        # A client that fails before it tries to connect hangs as it closes.
-        distributed.comm.get_address_host_port(address)
-    except (ValueError, NotImplementedError):
-        raise InputError(f"{address}: expected a scheduler's address, such as tcp://host:8786") from None
-    if (
-        address.startswith("tls://")
-        and not distributed.Security().get_connection_args("client")["ssl_context"]
-    ):
-        raise InputError(f"{address}: Dask's configuration has no TLS certificates for a client")
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except OSError as error:
-        raise InputError(f"{address}: no Dask scheduler answers there: {error}") from None
+    client = connect(address, CONNECT_SECONDS)
+    import distributed
+
     todo = deque(runs)
     flying: dict[object, tuple[Any, Run]] = {}
     done: queue.SimpleQueue[Any] = queue.SimpleQueue()
     lost = NoResultError(f"{address}: lost the scheduler; the same command resumes the campaign")
     with client:
         while todo or flying:
-            try:
-                slots = sum(client.nthreads().values())
-            except (OSError, RuntimeError, AttributeError):  # the last, once the client has given up
-                raise lost from None
+            slots = thread_count(client, lost)
             waiting(min(slots, jobs or slots))
             while todo and len(flying) < (jobs or 2 * slots):
                 run = todo.popleft()

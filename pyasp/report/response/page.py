@@ -80,7 +80,7 @@ def _drawing(response: Response, network: Network, layout: Layout, colours: list
         ways = [way(start, end) for start, end in itertools.pairwise([*depot, *stands])]
         teams.append({"colour": colour, "ways": ways, "stops": stops})
     with Simulator(scenario) as simulator:
-        drunk = trace(simulator, scenario, response.actions).drunk
+        drunk = trace(simulator, response.actions).drunk
     return {
         "lines": [*layout.lines, *layout.omitted],
         "teams": teams,

@@ -2,7 +2,7 @@
 
 from pyasp.report.text import counted, percent, table
 from pyasp.response.result import Response
-from pyasp.response.simulation.simulator import Outcome
+from pyasp.response.simulation.outcome import Outcome
 
 
 def comparison(response: Response) -> list[tuple[str, Outcome]]:

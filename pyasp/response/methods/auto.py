@@ -12,11 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pyasp.pool import Job
 from pyasp.response.planning.planner import Planner
 from pyasp.response.planning.schedule import Minutes, Schedule, hamming
 from pyasp.response.search import plateau
 from pyasp.response.search.evolution import binary_crossover
-from pyasp.response.search.lab import Job, Tools
+from pyasp.response.search.lab import Tools
 from pyasp.response.search.moves import plain_move, steps_toward, timed_move
 from pyasp.response.search.state import Search
 from pyasp.response.search.surrogate import Surrogate

@@ -5,7 +5,6 @@ arguments alone.
 """
 
 import random
-import re
 import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -19,9 +18,9 @@ from pyasp.asp.control import Solver
 from pyasp.asp.encodings import shipped_encodings
 from pyasp.asp.outline import outline
 from pyasp.asp.source import read_sources
-from pyasp.errors import InputError, NoResultError, suggestion
-from pyasp.network.formats.text import read_text
+from pyasp.errors import InputError, NoResultError
 from pyasp.response.planning import facts
+from pyasp.response.planning.rule_checks import ANSWER, check_rules
 from pyasp.response.planning.schedule import Crews, Minutes, Schedule
 
 _OPTIONS = ("--opt-heuristic=sign", "--models=0")
@@ -117,22 +116,11 @@ class Planner:
         """Raise the errors of edited files before any search, and return what looks like a slip in them."""
         if not self._edited:
             return []
-        goal = _Goal((), (), [self.crews.hurried()], (), 0)
-        if objectives := outline(read_sources(self._rules)).objectives:
-            raise InputError(
-                f"{objectives[0]}: extra rules cannot add an objective; replace an encoding for that"
-            )
         for file in self._files.values():
             Solver([file]).ground()
-        warnings = self._ground(goal, 0, None).solver.warnings
-        for path in self._rules:
-            lines = (line.partition("%")[0] for line in read_text(path).split("\n") if "#include" not in line)
-            for name in dict.fromkeys(re.findall(r'"([^"\\]*)"', "\n".join(lines))):
-                if name not in self.crews.devices:
-                    warnings.append(
-                        f"{path}: no device is called {name!r}{suggestion(name, self.crews.devices)}"
-                    )
-        return warnings
+        ours = outline(read_sources([self._files["routes"]])).derives
+        doubts = check_rules(self._rules, self.crews.devices, ours)
+        return doubts + self._ground(_Goal((), (), [self.crews.hurried()], (), 0), 0, None).solver.warnings
 
     def nearest(self, targets: Minutes) -> Schedule:
         """The schedule with the least L1 distance from `targets`."""
@@ -266,7 +254,7 @@ class Planner:
             windows += [facts.Window(name, max(start, 0), min(end, last)) for start, end in sorted(spans)]
         files = [self._files[part] for part in ("routes", *goal.parts, "show")]
         solver = Solver(files, _OPTIONS)
-        solver.load_rules(self._rules, shared={("next", 2), ("minute", 2)})
+        solver.load_rules(self._rules, ANSWER)
         solver.add([*self._facts, *(fact.raw for fact in [*windows, *goal.facts])])
         solver.ground()
         return _Program(solver, goal.gap)

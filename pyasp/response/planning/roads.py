@@ -35,7 +35,7 @@ class Roads:
         """The node at which a device is operated. A pipe's valve stands at its start."""
         if device.hydrant is not None:
             return self.node_index[device.hydrant]
-        return int(self.ends[self.link_index[str(device.close)], 0])
+        return int(self.ends[self.link_index[device.place], 0])
 
     def metres_from(self, node: int) -> np.ndarray:
         return dijkstra(self._graph, directed=False, indices=node)

@@ -6,6 +6,7 @@ from pyasp import limits
 from pyasp.errors import InputError, suggestion
 from pyasp.hydraulics.project import Project, open_project
 from pyasp.network.formats.text import shown
+from pyasp.response.options import OBJECTIVES, OVER_EVENTS
 from pyasp.response.scenario.model import Device, Scenario
 
 MAX_TRIP_MIN = 24 * 60
@@ -28,7 +29,10 @@ _RANGES = {
     "duration_min": (True, 1, _MAX_MIN),
     "mass_g_min": (False, 1e-12, 1e12),
     "flow_l_s": (False, 1e-6, 1e6),
+    "unserved_weight": (False, 0, 1e9),
+    "litres_per_person_day": (False, 1e-3, 1e6),
 }
+_CHOICES = {"objective": OBJECTIVES, "over_events": OVER_EVENTS}
 
 
 def check_scenario(scenario: Scenario) -> Scenario:
@@ -51,9 +55,10 @@ def check_scenario(scenario: Scenario) -> Scenario:
                 raise InputError(f"{place}: an id must be text, and not empty")
             if any(other.id == device.id for other in devices[:number]):
                 raise InputError(f"{place}: another device has this id")
-            if device.close is not None and any(other.close == device.close for other in devices[:number]):
-                raise InputError(f"{place}: another device already shuts {shown(device.close)}")
             _check_device(device, project, place)
+            for other in devices[:number]:
+                if device.hydrant is None and other.hydrant is None and other.place == device.place:
+                    raise InputError(f"{place}: another device already {other.action}s {shown(device.place)}")
     return scenario
 
 
@@ -63,6 +68,9 @@ def check_settings(scenario: Scenario) -> None:
     for key, value in vars(scenario).items():
         if key in _RANGES and key != "travel_min" and (key, value) != ("speed_kmh", None):
             check_number(value, key, where)
+    for key, known in _CHOICES.items():
+        if (value := getattr(scenario, key)) not in known:
+            raise InputError(f"{where}: {key} must be one of {', '.join(known)}, not {shown(value)}")
     horizon = scenario.horizon_min
     if scenario.alarm_min >= horizon:
         raise InputError(
@@ -113,8 +121,8 @@ def check_known(name: object, noun: str, project: Project, where: str) -> None:
 
 
 def _check_device(device: Device, project: Project, where: str) -> None:
-    if (device.hydrant is None) == (device.close is None):
-        raise InputError(f"{where}: give either `hydrant` (a junction) or `close` (a pipe)")
+    if [device.hydrant, device.close, device.open].count(None) != 2:
+        raise InputError(f"{where}: give either `hydrant` (a junction), `close` or `open` (a link)")
     if device.hydrant is not None:
         check_known(device.hydrant, "node", project, where)
         if project.node_kind(device.hydrant) != "junction":
@@ -125,13 +133,15 @@ def _check_device(device: Device, project: Project, where: str) -> None:
             raise InputError(f"{where}: a hydrant needs a flow_l_s above 0")
         check_number(device.flow_l_s, "flow_l_s", where)
         return
-    check_known(device.close, "link", project, where)
+    check_known(device.place, "link", project, where)
     if device.flow_l_s:
-        raise InputError(f"{where}: flow_l_s belongs to a hydrant, not to a pipe that is shut")
-    kind = project.link_kind(str(device.close))
-    if kind in ("cv", "pump"):
-        what = "a pump" if kind == "pump" else "a check-valve pipe, which EPANET cannot shut"
-        raise InputError(f"{where}: {device.close!r} is {what}; close a pipe next to it")
+        raise InputError(f"{where}: flow_l_s belongs to a hydrant, not to a link")
+    if device.open is not None and not (
+        project.starts_closed(device.open) or project.is_controlled(device.open)
+    ):
+        raise InputError(f"{where}: {device.open!r} is open already")
+    if device.open is not None and project.link_kind(device.open) == "cv":
+        raise InputError(f"{where}: {device.open!r} is a check-valve pipe, which opens by itself")
 
 
 def _check_travel(scenario: Scenario) -> None:

@@ -18,17 +18,27 @@ class Event:
 
 @dataclass(frozen=True)
 class Device:
-    """Either a hydrant at the junction `hydrant`, or the valve that shuts the link `close`."""
+    """A hydrant at the junction `hydrant`, or what shuts the link `close`, or what opens the link `open`."""
 
     id: str
     hydrant: str | None = None
     flow_l_s: float = 0.0
     close: str | None = None
+    open: str | None = None
+
+    @property
+    def place(self) -> str:
+        """Its junction or its link."""
+        return next(each for each in (self.hydrant, self.close, self.open) if each is not None)
+
+    @property
+    def action(self) -> str:
+        return "open hydrant" if self.hydrant is not None else "shut" if self.open is None else "open"
 
     @property
     def task(self) -> str:
         if self.hydrant is None:
-            return f"shut {self.close}"
+            return f"{self.action} {self.place}"
         return f"open hydrant at {self.hydrant}, {self.flow_l_s:g} L/s"
 
 
@@ -50,6 +60,10 @@ class Scenario:
     speed_kmh: float | None = None
     depot: str | None = None
     travel_min: tuple[tuple[float, ...], ...] | None = None  # the depot first, then the devices
+    objective: str = "volume"
+    unserved_weight: float = 0.0
+    over_events: str = "mean"
+    litres_per_person_day: float = 200.0
     path: Path | None = None
 
     @property

@@ -29,10 +29,14 @@ _COMMENTS = {
     "operate_min": "the time that one device takes",
     "depot": "the node that the teams start from",
     "travel_min": "minutes from row to column: the depot first, then the devices",
+    "objective": "what a schedule makes small: volume (L), mass (g) or people",
+    "unserved_weight": "what each litre that consumers do not get adds to it",
+    "over_events": "with several events: their mean, or the worst",
+    "litres_per_person_day": "turns a junction's mean demand into people",
 }
 _KEYS = ("format", "network", *_COMMENTS, "event", "device")
 _REQUIRED = ("network", "horizon_min", "alarm_min", "teams")
-_IDS = ("id", "node", "hydrant", "close", "depot")
+_IDS = ("id", "node", "hydrant", "close", "open", "depot")
 
 
 def read_scenario(source: ScenarioSource) -> Scenario:
@@ -108,11 +112,13 @@ def scenario_text(scenario: Scenario, folder: str | os.PathLike[str] | None = No
             lines.append(f"{f'{key} = {_toml(value)}':<26}  # {comment}")
     lines += [
         "",
-        "# Contaminant goes into this node. With several events, one schedule lowers their mean volume.",
+        "# Contaminant goes into this node. With several events, one schedule serves them all.",
     ]
     for event in scenario.events:
         lines += ["[[event]]", *(f"{key} = {_toml(value)}" for key, value in asdict(event).items()), ""]
-    lines.append("# Each device is operated once: `hydrant` opens one at a junction, `close` shuts a pipe.")
+    lines.append(
+        "# Each device is operated once: `hydrant` opens one at a junction, `close` and `open` work a link."
+    )
     for device in scenario.devices:
         lines += [
             "[[device]]",

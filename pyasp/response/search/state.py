@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from pyasp.pool import Job
 from pyasp.response.options import ResponseOptions
 from pyasp.response.planning.planner import Planner
 from pyasp.response.planning.schedule import Crews, Minutes, Schedule
-from pyasp.response.search.lab import Job, Lab, plan, simulate
-from pyasp.response.simulation.simulator import Outcome
+from pyasp.response.search.lab import Lab, plan, simulate
+from pyasp.response.simulation.outcome import Outcome
 
 # After so many schedules in a row that were all simulated before, the space counts as searched.
 _PATIENCE = 2000

@@ -1,45 +1,81 @@
 """An EPANET input file that plays a schedule by itself."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 
-from pyasp.hydraulics.editing import Editor, beside, clock, quoted, stub
-from pyasp.hydraulics.inp import Inp
+import numpy as np
+
+from pyasp.hydraulics.editing import (
+    Editor,
+    add_gates,
+    beside,
+    clock,
+    guard_emitters,
+    quoted,
+    relieve_wells,
+    stub,
+)
+from pyasp.hydraulics.inp import LINK_SECTIONS, Inp
 from pyasp.hydraulics.project import Project, open_project
-from pyasp.response.scenario.model import Event, Scenario
+from pyasp.response.scenario.model import Device, Scenario
 from pyasp.response.simulation.setup import model_of
-from pyasp.response.simulation.simulator import Actions
+from pyasp.response.simulation.simulator import Actions, Simulator
 
-_HYDRANT_BORE_M = 0.15
 _VALUES_PER_LINE = 12
+_MOST_ITEMS = 40  # that EPANET reads of a line
 
 
-def schedule_inp(scenario: Scenario, actions: Actions) -> Inp:
-    """The user's file with the scenario's settings, its first event, and a timed control for each device.
-
-    A control cannot switch a demand, so a hydrant is a junction of its own behind a valve that opens.
-    """
+def schedule_inp(scenario: Scenario, actions: Actions, event: int = 0) -> Inp:
+    """The user's file with the scenario's settings, one of its events, and timed controls for each device."""
+    scenario = replace(scenario, events=(scenario.events[event],))
     model = model_of(scenario)
     editor = Editor(model.inp)
-    prefix, controls = editor.fresh("hydrant"), []
     with open_project(model.inp) as project:
-        bore = _HYDRANT_BORE_M * (1000 if project.metres == 1 else 12 / project.metres)
-        per_unit = project.litres_per_second * project.demand_multiplier
+        links = [device.place for device, _ in actions if device.hydrant is None]
+        stubborn = {link for link in links if project.is_controlled(link) or project.link_kind(link) == "cv"}
+        gates = add_gates(editor, project, stubborn)
+        relieve_wells(editor, project)
+        guard_emitters(editor, project)
+        prefixes, controls = (editor.fresh("hydrant"), editor.fresh("twin")), []
         for number, (device, minute) in enumerate(sorted(actions, key=lambda action: action[1]), start=1):
             if device.hydrant is None:
-                order = f"{quoted(model.gates.get(str(device.close), str(device.close)))} CLOSED"
+                orders = _switch(editor, project, device, gates.get(device.place), f"{prefixes[1]}{number}")
             else:
-                name = f"{prefix}{number}"
-                order = f"{name} OPEN"
-                demand = f"{device.flow_l_s / per_unit:.10g} {model.steady}"
-                editor.add(*stub(project, device.hydrant, name, bore, demand))
-                editor.add("[STATUS]", f"{name} CLOSED")
-                editor.add("[COORDINATES]", *beside(project, device.hydrant, name))
-            controls.append(
-                f"LINK {order} AT TIME {_hours(scenario.alarm_min + minute)} ; {device.id[:40]!a}"
-            )
+                orders = _hydrant(editor, project, device, model.steady, f"{prefixes[0]}{number}")
+            when = _hours(scenario.alarm_min + minute)
+            controls += [f"LINK {order} AT TIME {when} ; {device.id[:40]!a}" for order in orders]
         editor.add("[CONTROLS]", *controls)
-        _inject(editor, project, scenario.events[0], 60 * scenario.horizon_min)
+        _inject(editor, project, scenario, actions)
     return editor.done()
+
+
+def _hydrant(editor: Editor, project: Project, device: Device, steady: str, name: str) -> list[str]:
+    """A control cannot switch a demand, so a hydrant is a junction of its own behind a valve that opens."""
+    flow = device.flow_l_s / (project.litres_per_second * project.demand_multiplier)
+    editor.add(*stub(project, device.place, name, f"{flow:.10g} {steady}"))
+    editor.add("[STATUS]", f"{name} CLOSED")
+    editor.add("[COORDINATES]", *beside(project, device.place, name))
+    return [f"{name} OPEN"]
+
+
+def _switch(editor: Editor, project: Project, device: Device, gate: str | None, twin: str) -> list[str]:
+    """The model's controls cannot be called off. So their link is shut at a gate, and a twin opens in its place."""
+    link = device.place
+    if device.open is None:
+        return [f"{gate or quoted(link)} CLOSED"]
+    setting = project.open_setting(link)
+    state = "OPEN" if setting is None else f"{setting:.10g}"
+    if gate is None:
+        return [f"{quoted(link)} {state}"]
+    line = next(each for each in editor.lines if each.section in LINK_SECTIONS and each.items[0] == link)
+    items = line.items[1:]
+    if line.section == "[PUMPS]" and "PATTERN" in (words := [item.upper() for item in items[2:]]):
+        at = 2 + words.index("PATTERN")
+        del items[at : at + 2]
+    editor.add(line.section, " ".join(map(quoted, [twin, *items])), "[STATUS]", f"{twin} CLOSED")
+    return [f"{gate} CLOSED", f"{twin} {state}"]
 
 
 def _hours(minute: int) -> str:
@@ -47,25 +83,52 @@ def _hours(minute: int) -> str:
     return f"{minute / 60 + 1e-6:.7f}".rstrip("0")
 
 
-def _inject(editor: Editor, project: Project, event: Event, horizon: int) -> None:
+def _inject(editor: Editor, project: Project, scenario: Scenario, actions: Actions) -> None:
     """A source follows a pattern, and all patterns share one step, which must be fine enough for the event."""
-    old, offset = project.times.pattern_step, project.times.pattern_start
-    start, end = offset + 60 * event.start_min, offset + 60 * (event.start_min + event.duration_min)
-    step = math.gcd(old, start, end)
-    for line in editor.lines if step < old else ():
-        if line.section == "[PATTERNS]" and not line.is_heading:
-            repeated = [value for value in line.items[1:40] for _ in range(old // step)]
-            editor.rewrite(line, *_pattern(quoted(line.items[0]), repeated))
+    (event,), times = scenario.events, project.times
+    start, end = 60 * event.start_min, 60 * (event.start_min + event.duration_min)
+    kind = project.node_kind(event.node)
+    step = math.gcd(times.pattern_step, times.pattern_start, start, end)
+    if kind == "tank":
+        step = math.gcd(step, 60 * scenario.step_min)
+    _restep_patterns(editor, project, step)
+    edges = range(0, 60 * scenario.horizon_min + 2 * step, step)
+    if kind == "tank":
+        source, factors = "FLOWPACED 1", _tank_outflow(scenario, actions, edges)
+    else:
+        source = f"MASS {1000 * event.mass_g_min:.10g}"
+        # A reservoir would keep its concentration if its source dropped to exactly zero.
+        after = "1e-30" if kind == "reservoir" else "0"
+        factors = ["0" if time < start else "1" if time < end else after for time in edges[:-1]]
     name = f"{editor.fresh('event')}1"
-    # A reservoir would keep its concentration if its source dropped to exactly zero.
-    after = "1e-30" if project.node_kind(event.node) == "reservoir" else "0"
-    switch = [
-        "0" if time < start else "1" if time < end else after
-        for time in range(0, offset + horizon + step, step)
-    ]
-    editor.add("[PATTERNS]", *_pattern(name, switch))
-    editor.add("[SOURCES]", f"{quoted(event.node)} MASS {1000 * event.mass_g_min:.10g} {name}")
-    editor.add("[TIMES]", f"Pattern Timestep {clock(step)}")
+    editor.add("[PATTERNS]", *_pattern(name, factors))
+    editor.add("[SOURCES]", f"{quoted(event.node)} {source} {name}")
+
+
+def _tank_outflow(scenario: Scenario, actions: Actions, edges: Sequence[int]) -> list[str]:
+    """The mg/L that the injected mass has in the tank, between each two edges."""
+    with Simulator(scenario) as simulator:
+        simulator.run(actions)
+        seconds, strengths = zip(*simulator.transport.doses, strict=True)
+    seconds += (edges[-1],)
+    totals = np.interp(edges, seconds, [0, *np.cumsum(np.diff(seconds) * strengths)])
+    return [f"{mean:.6g}" for mean in np.diff(totals) / np.diff(edges)]
+
+
+def _restep_patterns(editor: Editor, project: Project, step: int) -> None:
+    """Repeat the patterns at a finer step. They also begin at 0, as EPANET's steps ignore Pattern Start."""
+    repeats, turn = project.times.pattern_step // step, project.times.pattern_start // step
+    if repeats == 1 and not turn:
+        return
+    patterns: dict[str, list[str]] = defaultdict(list)
+    for line in editor.lines:
+        if line.section == "[PATTERNS]" and not line.is_heading:
+            patterns[line.items[0]] += [value for value in line.items[1:_MOST_ITEMS] for _ in range(repeats)]
+    editor.empty("[PATTERNS]")
+    for name, values in patterns.items():
+        first = turn % max(len(values), 1)
+        editor.add("[PATTERNS]", *_pattern(quoted(name), values[first:] + values[:first] or ["1"]))
+    editor.add("[TIMES]", f"Pattern Timestep {clock(step)}", f"Pattern Start {clock(0)}")
 
 
 def _pattern(name: str, values: list[str]) -> list[str]:

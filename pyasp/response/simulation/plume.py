@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pyasp.hydraulics.project import Project
-from pyasp.response.scenario.model import Scenario
-from pyasp.response.simulation.simulator import Actions, Outcome, Simulator
+from pyasp.hydraulics.quality.plain import Sample
+from pyasp.response.simulation.outcome import Outcome
+from pyasp.response.simulation.simulator import Actions, Simulator
 
 
 def _sums() -> dict[str, float]:
@@ -26,17 +26,17 @@ class Plume:
     carried: dict[str, float] = field(default_factory=_sums)  # link: mass
 
 
-def trace(simulator: Simulator, scenario: Scenario, actions: Actions) -> Plume:
-    plume = Plume()
+def trace(simulator: Simulator, actions: Actions) -> Plume:
+    plume, scenario, project = Plume(), simulator.scenario, simulator.project
 
-    def watch(minute: int, project: Project, drawn: np.ndarray) -> None:
-        quality = project.node_qualities()
+    def watch(sample: Sample) -> None:
+        quality = sample.quality
         plume.peak_mg_l = max(plume.peak_mg_l, float(quality.max()))
-        late = minute > scenario.alarm_min + scenario.operate_min
+        late = sample.minute > scenario.alarm_min + scenario.operate_min
         for node in np.flatnonzero(quality > scenario.threshold_mg_l):
             name = project.node_ids[node]
-            plume.arrival[name] = min(minute, plume.arrival.get(name, minute))
-            plume.drunk[name] += float(drawn[node]) / len(scenario.events)
+            plume.arrival[name] = min(sample.minute, plume.arrival.get(name, sample.minute))
+            plume.drunk[name] += float(sample.drawn[node]) / len(scenario.events)
             if late:
                 plume.passing[name] += float(quality[node])
         if late:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from pyasp.hydraulics.editing import Editor, add_gates, clock, quoted
+from pyasp.hydraulics.editing import Editor, clock, quoted
 from pyasp.hydraulics.inp import Inp
 from pyasp.hydraulics.project import open_project
 from pyasp.response.scenario.model import Scenario
@@ -16,8 +16,6 @@ _POSITIVE = re.compile(r"(?=.*[1-9])\d*\.?\d*")
 class Model:
     inp: Inp
     steady: str  # a pattern that is always 1
-    # For a link that the file's controls or rules could reopen, the valve to shut instead.
-    gates: dict[str, str]
 
 
 def model_of(scenario: Scenario) -> Model:
@@ -28,7 +26,6 @@ def model_of(scenario: Scenario) -> Model:
         if line.section == "[PUMPS]" and len(line.items) == 4 and _POSITIVE.fullmatch(line.items[3]):
             editor.rewrite(line, " ".join([*map(quoted, line.items[:3]), "POWER", line.items[3]]))
     with open_project(scenario.network) as project:
-        gates = add_gates(editor, project, {device.close for device in scenario.devices})
         pressure = scenario.required_pressure_m * project.pressure_per_metre
         rule_step = project.times.rule_step
     steady = f"{editor.fresh('steady')}flow"
@@ -53,7 +50,7 @@ def model_of(scenario: Scenario) -> Model:
         f"Required Pressure {max(pressure, 0.1):.10g}",
         "Pressure Exponent 0.5",
     )
-    return Model(editor.done(), steady, gates)
+    return Model(editor.done(), steady)
 
 
 def start_clock(scenario: Scenario) -> int:

@@ -1,5 +1,6 @@
 import random
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -82,12 +83,35 @@ def test_rules_hold_far_outside_the_first_windows(tmp_path):
     assert planner.admit(crews.hurried()).minutes[1] == latest
 
 
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        (':- minute("d11", 3).', "no device is called 'd11'; did you mean 'd1'"),
+        (':- minut("d1", 3).', "nothing derives minut/2; did you mean 'minute/2'"),
+        (':- minute("d1").', "nothing derives minute/1"),
+        (":- minute(d1, 3).", 'write "d1"'),
+        (':- minute(("d1"; d2), 3).', 'write "d2"'),
+        (":- minute(Device, 3), Device = 12.", 'write "12"'),
+        ("late(d1). :- late(Device), minute(Device, 3).", 'write "d1"'),
+        (":- minute(H1, 3).", 'H1 is a variable, which stands for any device; for the device, write "H1"'),
+        (':- next("depot", "d1").', "write depot without quotes"),
+        (':- minute("d1", "3").', "expected a whole number"),
+        ("teams(3).", "teams/1 is given"),
+    ],
+)
+def test_a_rule_that_could_not_mean_what_it_says_is_refused(rule, message, tmp_path):
+    crews = replace(random_crews(random.Random(0), 4, 2, 0), devices=("H1", "d1", "d2", "12"))
+    (rules := tmp_path / "mine.lp").write_text(f"\n{rule}")
+    with pytest.raises(InputError, match=f"mine.lp:2: .*{message}"):
+        Planner(crews, rules=[rules]).check()
+
+
 def test_slips_in_rules_are_named(tmp_path):
     crews, rules = random_crews(random.Random(0), 4, 2, 0), tmp_path / "mine.lp"
-    rules.write_text(':- minute("d11", 3).\n:- minut("d1", 3).')
-    warnings = " ".join(Planner(crews, rules=[rules]).check())
-    assert "no device is called 'd11'; did you mean 'd1'?" in warnings
-    assert "mine.lp:2" in warnings
+    rules.write_text('#const first = "d0". late("d11"). :- late(Device), next(first, Device).')
+    assert Planner(crews, rules=[rules]).check() == [
+        f"{rules}:1: no device is called 'd11'; did you mean 'd1'?"
+    ]
     rules.write_text("\n:- minute(.")
     with pytest.raises(InputError, match=r"mine\.lp:2"):
         Planner(crews, rules=[rules]).check()

@@ -38,7 +38,8 @@ def test_a_matrix_replaces_speed_and_depot(tmp_path):
         ('node = "a"', 'node = "A"', "event 1: the network has no node 'A'; did you mean 'a'?"),
         ('depot = "d"', 'depot = "de"', "depot: the network has no node 'de'; that is a link"),
         ("teams = 2", "teams = 5", "more teams (5) than devices (4)"),
-        ('close = "bc"', 'close = "ef"', "device 'V1': 'ef' is a check-valve pipe"),
+        ('close = "bc"', 'open = "bc"', "device 'V1': 'bc' is open already"),
+        ("teams = 2", 'teams = 2\nobjective = "cost"', "objective must be one of volume, mass, people"),
         ('close = "bc"', 'close = "be"', "another device already shuts 'be'"),
         ('hydrant = "b"', 'hydrant = "T"', "a hydrant needs a junction"),
         ("alarm_min = 42", "alarm_min = 300", "must come before the horizon"),
@@ -79,7 +80,7 @@ def test_a_draft_takes_its_alarm_from_the_sensors_and_its_devices_help(tmp_path)
         qualities = {}
         idle = simulator.run(
             [],
-            lambda minute, project, _: qualities.update({minute: project.api.getnodevalue(2, EN.EN_QUALITY)}),
+            lambda sample: qualities.update({minute: project.api.getnodevalue(2, EN.EN_QUALITY)}),
         )
         assert qualities[scenario.alarm_min - 5] <= 0.3 < qualities[scenario.alarm_min]
         assert simulator.run([(device, 10) for device in scenario.devices]).volume < 0.8 * idle.volume

@@ -11,7 +11,6 @@ from pyasp.hydraulics.project import open_project
 from pyasp.network.read import read_inp
 from pyasp.response.scenario.model import Device, Event
 from pyasp.response.scenario.toml import read_scenario
-from pyasp.response.simulation import simulator as module
 from pyasp.response.simulation.export import schedule_inp
 from pyasp.response.simulation.simulator import Simulator
 from tests.response.cases import TOWN, write_town
@@ -89,25 +88,19 @@ def test_by_hand_a_hydrant_is_not_consumption_and_a_reservoir_clears(tmp_path):
         scenario, network=replace(scenario.network, text=LINE), events=(Event("R", 40, 30, 30),), devices=()
     )
     flushed = outcome(line, [(Device("H", hydrant="a", flow_l_s=20), 1)])
-    assert flushed.rank == pytest.approx((2 * 60 * 30, 0), abs=0.1)
+    assert (flushed.volume, flushed.unserved) == pytest.approx((2 * 60 * 30, 0), abs=0.1)
     shut = outcome(line, [(Device("V", close="Ra"), 8)])
-    assert shut.rank == pytest.approx((2 * 60 * 5, 2 * 60 * (240 - 50)), rel=0.01)
+    assert (shut.volume, shut.unserved) == pytest.approx((2 * 60 * 5, 2 * 60 * (240 - 50)), rel=0.01)
 
 
-@pytest.mark.parametrize("quick", [False, True])
-def test_a_volume_does_not_depend_on_what_ran_before(quick, tmp_path, monkeypatch):
-    monkeypatch.setattr(module, "_LARGE", 0)
+def test_a_volume_does_not_depend_on_what_ran_before(tmp_path):
     scenario, _ = town(tmp_path, REOPENED, required_pressure_m=12)
     rng = random.Random(0)
     runs = [[(device, rng.randint(0, 40)) for device in rng.sample(scenario.devices, 3)] for _ in range(4)]
-    with Simulator(scenario, quick=quick) as simulator:
+    with Simulator(scenario) as simulator:
         forward = [simulator.run(actions) for actions in runs]
-    monkeypatch.setattr(module.snapshots, "AVAILABLE", False)
-    with Simulator(scenario, quick=quick) as simulator:
-        assert [simulator.run(actions) for actions in runs[::-1]] == forward[::-1]
+    assert [outcome(scenario, actions) for actions in runs] == forward
     assert len({each.volume for each in forward}) > 1
-    for found, actions in zip(forward, runs, strict=True):
-        assert found.rank == pytest.approx(outcome(scenario, actions).rank, rel=0.002, abs=1)
 
 
 def test_a_run_that_does_not_balance_is_a_failure(tmp_path):

@@ -1,0 +1,1 @@
+"""A contaminant's way through a model while crews work on it."""

@@ -1,0 +1,89 @@
+"""What goes into the water, and what consumers draw of it."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from epanet_plus import EpanetConstants as EN
+
+from pyasp.hydraulics.project import Project
+
+QUALITY_STEP = 60
+
+
+@dataclass(frozen=True)
+class Injection:
+    """From the second `start` up to `end`."""
+
+    node: str
+    start: int
+    end: int
+    mg_a_minute: float
+
+    def rate(self, second: int) -> float:
+        return self.mg_a_minute if self.start <= second < self.end else 0.0
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Of one injection: the contaminated litres of each sample, all the milligrams drawn, and by which nodes."""
+
+    exposed: np.ndarray
+    drunk: tuple[float, ...] = ()
+    mg: float = 0.0
+
+    def plus(self, drawn: np.ndarray, quality: np.ndarray, threshold: float) -> "Tally":
+        """With more samples: each a row of litres drawn, and one of concentrations."""
+        above = drawn * (quality > threshold)
+        return replace(
+            self,
+            exposed=self.exposed | above.any(axis=0),
+            drunk=(*self.drunk, *above.sum(axis=1).tolist()),
+            mg=self.mg + float(np.einsum("ij,ij->", drawn, quality)),
+        )
+
+
+@dataclass(frozen=True)
+class Run:
+    """A tally for each injection, and the litres that consumers asked for in vain."""
+
+    tallies: tuple[Tally, ...]
+    unserved: float
+
+
+class TankDose:
+    """EPANET's source at a tank doses the outflow only, and nothing while the tank fills.
+
+    So the injected mass is mixed into the tank's water here, and the source adds that concentration to what leaves.
+    """
+
+    def __init__(self, project: Project, injection: Injection) -> None:
+        self._project, self._injection = project, injection
+        links = [link for link in project.link_ids if injection.node in project.ends(link)]
+        self._links = [project.link_index[link] - 1 for link in links]
+        self._inward = np.array([1 if project.ends(link)[1] == injection.node else -1 for link in links])
+
+    def water(self) -> tuple[float, float, float]:
+        """At the solution at hand: the tank's litres, and the L/s in and out."""
+        project = self._project
+        volume = project.api.getnodevalue(project.node_index[self._injection.node], EN.EN_TANKVOLUME)
+        flows = project.flows()[self._links] * self._inward * project.litres_per_second
+        return 1000 * project.metres**3 * volume, flows.clip(0).sum(), -flows.clip(None, 0).sum()
+
+    def mixed(
+        self, held: float, water: tuple[float, float, float], start: int, seconds: int
+    ) -> tuple[float, float]:
+        """From `held` mg/L, the mean over a step, and what the tank holds at its end."""
+        litres, inflow, outflow = water
+        parts = math.ceil(seconds / QUALITY_STEP)
+        part, mean = seconds / parts, 0.0
+        for _ in range(parts):
+            if litres + inflow * part > 0:
+                held = (held * litres + self._injection.rate(start) * part / 60) / (litres + inflow * part)
+            litres = max(0.0, litres + (inflow - outflow) * part)
+            mean += held / parts
+        return mean, held
+
+
+def tank_dose(project: Project, injection: Injection) -> TankDose | None:
+    return TankDose(project, injection) if project.node_kind(injection.node) == "tank" else None

@@ -1,0 +1,223 @@
+"""A model's hydraulics, step by step, while links are shut and hydrants opened."""
+
+import bisect
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import epanet
+import numpy as np
+from epanet_plus import EpanetConstants as EN
+
+from pyasp.hydraulics.switchboard import Switchboard
+
+_UNBALANCED = 1  # the other codes under 100 warn of pumps, valves and pressures, in a valid solution
+_FIRST_ERROR = 100
+_CLOSED, _ACTIVE = 2, 4  # EPANET's inner states of a link
+_TRICKLE_L_S = 0.001  # more than EPANET lets through a few shut links
+_CALM_ACCURACY = 0.01
+
+
+@dataclass(frozen=True)
+class Shut:
+    link: str
+
+
+@dataclass(frozen=True)
+class Open:
+    link: str
+
+
+@dataclass(frozen=True)
+class Flush:
+    junction: str
+    flow_l_s: float
+
+
+Operation = Shut | Open | Flush
+Operations = Sequence[tuple[int, Operation]]  # each with its second
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """Every `step` seconds before `horizon`, water above the threshold counts.
+
+    `steady` names a pattern that is always 1.
+    """
+
+    step: int
+    horizon: int
+    threshold_mg_l: float
+    steady: str
+
+
+@dataclass(frozen=True)
+class Moment:
+    """What a run needs to go on: the tanks' levels, and the state and setting of each controlled link."""
+
+    second: int
+    levels: dict[int, float]
+    switches: dict[int, tuple[float, float]]
+    done: tuple[Operation, ...]
+    unserved: float
+    all_served: bool
+
+
+class FailedError(Exception):
+    """EPANET gave up, or could not balance the network."""
+
+
+class Stepper:
+    """After `start` or `resume`, and `plan`, call `solve` and `advance` in turn.
+
+    `hurry` allows two shortcuts. While every consumer has its required pressure, the pressure-driven solution is
+    the demand-driven one, which EPANET finds sooner. And where only the tanks have moved, one trial is enough.
+    The inner loop calls the C extension itself: the wrapper costs a tenth more.
+    """
+
+    def __init__(self, board: Switchboard, sampling: Sampling, *, hurry: bool = False) -> None:
+        self._board, self._sampling = board, sampling
+        project = self._project = board.project
+        api = self._api = project.api
+        self._unit = project.litres_per_second
+        self._times = project.times
+        self._pressures = api.getdemandmodel()[1:]
+        self._accuracy = api.getoption(EN.EN_ACCURACY)
+        self._hydrants: dict[int, int] = {}  # by junction, the demand category that stands for its hydrants
+        self._hurry = hurry and not board.watches_pressure
+        self._tanks = [
+            index for node, index in project.node_index.items() if project.node_kind(node) == "tank"
+        ]
+        self._switches = {
+            index: project.link_kind(link)
+            for link, index in project.link_index.items()
+            if project.is_controlled(link) and project.link_kind(link) != "cv"
+        }
+
+    def start(self) -> None:
+        """From time 0. Not after `resume`, which overwrites the tanks' initial levels."""
+        for junction, category in self._hydrants.items():
+            self._api.setbasedemand(junction, category, 0.0)
+        self._board.restart()
+        self.now = 0
+        self.unserved = 0.0  # litres
+        self._done: list[Operation] = []
+        self._flushed = np.zeros(len(self._project.node_ids))
+        self._period: int | None = None  # the pattern period of the demands at hand
+        self._all_served = False
+
+    def moment(self) -> Moment:
+        node, link = self._api.getnodevalue, self._api.getlinkvalue
+        return Moment(
+            second=self.now,
+            levels={tank: node(tank, EN.EN_HEAD) - node(tank, EN.EN_ELEVATION) for tank in self._tanks},
+            switches={
+                each: (link(each, EN.EN_PUMP_STATE), link(each, EN.EN_SETTING)) for each in self._switches
+            },
+            done=tuple(self._done),
+            unserved=self.unserved,
+            all_served=self._all_served,
+        )
+
+    def resume(self, moment: Moment) -> None:
+        """EPANET cannot be given flows, so it starts from its first guess. What ran before leaves no trace."""
+        self.start()
+        self._api.settimeparam(EN.EN_HTIME, moment.second)
+        for tank, level in moment.levels.items():
+            # A full or empty tank may be out of range by a rounding error.
+            for nudge in (0, -1e-11, 1e-11):
+                if not epanet.EN_setnodevalue(self._api.ph, tank, EN.EN_TANKLEVEL, level + nudge)[0]:
+                    break
+        for link, (state, setting) in moment.switches.items():
+            if self._switches[link] in ("pipe", "gpv") or not (setting or state == _ACTIVE):
+                self._api.setlinkvalue(link, EN.EN_STATUS, state != _CLOSED)
+            elif self._switches[link] != "pump" or state != _CLOSED:
+                self._api.setlinkvalue(link, EN.EN_SETTING, setting)
+            else:
+                self._api.setlinkvalue(link, EN.EN_STATUS, 0)
+        for operation in moment.done:
+            self._operate(operation)
+        self.now, self.unserved, self._all_served = moment.second, moment.unserved, moment.all_served
+
+    def plan(self, operations: Operations, stops: Iterable[int]) -> None:
+        """Steps end at each operation, and at these seconds."""
+        self._due: dict[int, list[Operation]] = {}
+        for second, operation in operations:
+            self._due.setdefault(second, []).append(operation)
+        self._stops = sorted({*self._due, *stops, self._sampling.horizon})
+
+    def solve(self) -> np.ndarray | None:
+        """Operate what is due, and find the flows. At a sample, returns the litres that each node draws."""
+        for operation in self._due.get(self.now, ()):
+            self._operate(operation)
+        period = (self.now + self._times.pattern_start) // self._times.pattern_step
+        if self._hurry:
+            accuracy = max(self._accuracy, _CALM_ACCURACY) if period == self._period else self._accuracy
+            epanet.EN_setoption(self._api.ph, EN.EN_ACCURACY, accuracy)
+        if not (self._all_served and self._serves_all(EN.EN_DDA, period)):
+            self._all_served = self._serves_all(EN.EN_PDA, period)
+        return None if self.now % self._sampling.step else self._drawn()
+
+    def advance(self) -> int:
+        """Go to the end of the step, and return its seconds."""
+        now, times, step, handle = self.now, self._times, self._sampling.step, self._api.ph
+        # EPANET's own steps ignore Pattern Start.
+        to_pattern = times.pattern_step - (now + times.pattern_start) % times.pattern_step
+        to_stop = self._stops[bisect.bisect(self._stops, now)] - now
+        epanet.EN_settimeparam(handle, EN.EN_HYDSTEP, min(step - now % step, to_pattern, to_stop))
+        code, seconds = epanet.EN_nextH(handle)
+        self.check(code)
+        if not seconds:
+            raise FailedError(f"EPANET stopped at minute {now // 60}")
+        self.now += seconds
+        return seconds
+
+    def check(self, code: int) -> None:
+        if code == _UNBALANCED:
+            raise FailedError(f"EPANET could not balance the network at minute {self.now // 60}")
+        if code >= _FIRST_ERROR:
+            raise FailedError(f"EPANET failed at minute {self.now // 60}: {self._api.geterror(code)}")
+
+    def _operate(self, operation: Operation) -> None:
+        self._done.append(operation)
+        self._period = None
+        if isinstance(operation, Shut):
+            self._all_served = False  # demands would be forced into a part that is cut off
+            self._board.shut(operation.link)
+        elif isinstance(operation, Open):
+            self._board.open(operation.link)
+        else:
+            api, junction = self._api, self._project.node_index[operation.junction]
+            if junction not in self._hydrants:
+                api.adddemand(junction, 0.0, self._sampling.steady, "")
+                self._hydrants[junction] = api.getnumdemands(junction)
+            self._flushed[junction - 1] += operation.flow_l_s / self._unit
+            base = self._flushed[junction - 1] / self._project.demand_multiplier
+            api.setbasedemand(junction, self._hydrants[junction], float(base))
+
+    def _serves_all(self, model: int, period: int) -> bool:
+        """Solve under a demand model. In a hurry, say whether every consumer has its required pressure."""
+        epanet.EN_setdemandmodel(self._api.ph, model, *self._pressures)
+        code = epanet.EN_runH(self._api.ph)[0]
+        if period != self._period:
+            self._period = period
+            full = self._project.node_values(EN.EN_FULLDEMAND)
+            self._drawing = np.flatnonzero(full > 0)
+            self._asked = np.maximum(full - self._flushed, 0) * (self._unit * self._sampling.step)
+            self._full = np.where(full > 0, full, 1)
+        if model == EN.EN_PDA:
+            self.check(code)
+        if not self._hurry or code == _UNBALANCED or code >= _FIRST_ERROR:
+            return False
+        lowest = self._project.node_values(EN.EN_PRESSURE)[self._drawing].min(initial=math.inf)
+        return lowest >= self._pressures[1]
+
+    def _drawn(self) -> np.ndarray:
+        if self._all_served:
+            return self._asked
+        # A hydrant and the consumers at its junction fall short alike.
+        share = 1 - np.minimum(self._project.node_values(EN.EN_DEMANDDEFICIT) / self._full, 1)
+        share[(share < 0.5) & (share * self._full * self._unit < _TRICKLE_L_S)] = 0
+        drawn = self._asked * share
+        self.unserved += float((self._asked - drawn).sum())
+        return drawn
