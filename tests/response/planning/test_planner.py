@@ -106,6 +106,17 @@ def test_a_rule_that_could_not_mean_what_it_says_is_refused(rule, message, tmp_p
         Planner(crews, rules=[rules]).check()
 
 
+def test_a_users_predicate_does_not_mix_with_ours(tmp_path):
+    crews, rules = random_crews(random.Random(0), 4, 2, 2), tmp_path / "mine.lp"
+    rules.write_text(
+        'target("d1", 25). miss("d2", 9). ready("d3", 0). :- target(Device, 1), minute(Device, _).'
+    )
+    wish = (1, 1, 1, 1)
+    assert miss(Planner(crews, rules=[rules]).nearest(wish).minutes, wish) == miss(
+        Planner(crews).nearest(wish).minutes, wish
+    )
+
+
 def test_slips_in_rules_are_named(tmp_path):
     crews, rules = random_crews(random.Random(0), 4, 2, 0), tmp_path / "mine.lp"
     rules.write_text('#const first = "d0". late("d11"). :- late(Device), next(first, Device).')

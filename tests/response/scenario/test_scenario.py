@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import pytest
 import wntr
-from epanet_plus import EpanetConstants as EN
 
 from pyasp.errors import InputError
 from pyasp.response.drafting import draft_scenario
@@ -80,7 +79,7 @@ def test_a_draft_takes_its_alarm_from_the_sensors_and_its_devices_help(tmp_path)
         qualities = {}
         idle = simulator.run(
             [],
-            lambda sample: qualities.update({minute: project.api.getnodevalue(2, EN.EN_QUALITY)}),
+            lambda sample: qualities.update({sample.minute: sample.quality[1]}),
         )
         assert qualities[scenario.alarm_min - 5] <= 0.3 < qualities[scenario.alarm_min]
         assert simulator.run([(device, 10) for device in scenario.devices]).volume < 0.8 * idle.volume
