@@ -84,6 +84,10 @@ class Minute(Predicate):
     minute: int
 
 
+# A user's predicate of such a name is kept apart.
+GIVEN = {(each.meta.name, each.meta.arity) for each in (Target, Parent, Fixed)}
+
+
 def _place(crews: Crews, place: int) -> str | None:
     return None if place == DEPOT else crews.devices[place]
 

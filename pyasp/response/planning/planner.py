@@ -20,7 +20,7 @@ from pyasp.asp.outline import outline
 from pyasp.asp.source import read_sources
 from pyasp.errors import InputError, NoResultError
 from pyasp.response.planning import facts
-from pyasp.response.planning.rule_checks import ANSWER, check_rules, own_names
+from pyasp.response.planning.rule_checks import ANSWER, check_rules
 from pyasp.response.planning.schedule import Crews, Minutes, Schedule
 
 _OPTIONS = ("--opt-heuristic=sign", "--models=0")
@@ -107,7 +107,6 @@ class Planner:
         self.crews = crews
         self._files = encoding_files(encodings)
         self._rules = tuple(rules)
-        self._own_names = own_names(rules)
         self._edited = bool(encodings or rules)
         self._facts = [fact.raw for fact in facts.crew_facts(crews)]
         usual_trip = round(statistics.median(trip for row in crews.travel for trip in row))
@@ -255,7 +254,7 @@ class Planner:
             windows += [facts.Window(name, max(start, 0), min(end, last)) for start, end in sorted(spans)]
         files = [self._files[part] for part in ("routes", *goal.parts, "show")]
         solver = Solver(files, _OPTIONS)
-        solver.load_rules(self._rules, ANSWER, self._own_names)
+        solver.load_rules(self._rules, ANSWER, facts.GIVEN)
         solver.add([*self._facts, *(fact.raw for fact in [*windows, *goal.facts])])
         solver.ground()
         return _Program(solver, goal.gap)

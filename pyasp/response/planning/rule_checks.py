@@ -9,7 +9,6 @@ import clingo
 from clingo import ast
 
 from pyasp.asp.outline import Signature, outline, parsed
-from pyasp.asp.renaming import OWN
 from pyasp.asp.source import read_sources
 from pyasp.errors import InputError, suggestion
 
@@ -22,11 +21,6 @@ _DOCUMENTED = {(name, len(form)) for name, form in _FORMS.items()}
 ANSWER = {("next", 2), ("minute", 2)}
 # Ordinary words, which rules may derive for their own ends.
 _FREE_NAMES = {("candidate", 1), ("pump", 1), ("opens", 1)}
-
-
-def own_names(rules: Sequence[Path]) -> dict[Signature, str]:
-    """New names for all that the rules derive for themselves, so that it mixes with none of our facts."""
-    return {each: OWN + each[0] for each in outline(read_sources(rules)).derives.keys() - ANSWER}
 
 
 def check_rules(rules: Sequence[Path], devices: Collection[str], ours: Collection[Signature]) -> list[str]:
