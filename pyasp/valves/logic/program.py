@@ -166,7 +166,13 @@ class Program:
         cycles = [] if self.problem.rules else facts.cycles(self.options.cycles)
         # A valve that parts nothing is ruled out on the same ground as one that is alone on a cycle.
         may_need_idle = self.problem.rules or (self.layout.edits and "cycles" not in self.reductions)
-        return [*facts.network, *facts.ranks, *cycles, *symbols([asp.UserRules()] if may_need_idle else [])]
+        # An encoding that derives ranks or cycles of its own does not get ours mixed in.
+        aids = [
+            each
+            for each in (*facts.ranks, *cycles)
+            if (each.name, len(each.arguments)) not in self._said.derives
+        ]
+        return [*facts.network, *aids, *symbols([asp.UserRules()] if may_need_idle else [])]
 
     def instance(self, budget: int | None, max_sectors: int) -> list[clingo.Symbol]:
         limits = [asp.MaxSectors(max_sectors), *([] if budget is None else [asp.Budget(budget)])]

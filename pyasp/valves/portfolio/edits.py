@@ -17,8 +17,8 @@ def heeding_edits(board: Board, options: ValveOptions) -> ValveOptions:
         board.note(f"{layout.edits[0]} is edited, so auto runs only reach, which follows the edit")
         return through_reach
     model = [layout.file("shared/base.lp"), *layout.rule_checkers]
-    if method == "auto":
-        model += map(layout.file, ["catalogue.lp", *layout.objective])
+    own = {"auto": ["catalogue.lp", *layout.objective], "catalogue": ["catalogue.lp"]}
+    model += map(layout.file, own.get(str(method), []))
     if changed := edited(model):
         board.note(
             f"{changed[0]} is edited, and not all of {method} follows the edit, so its result is not called "

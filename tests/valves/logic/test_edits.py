@@ -87,6 +87,7 @@ def test_valves_that_an_edit_does_not_need_are_dropped(copy):
 
 def test_an_own_encodings_predicates_do_not_mix_with_the_add_ons(copy):
     own = "beaten(Case) :- case(Case). counted(none). dry(Link, Element) :- link(Link), demand(Element, _)."
+    own += "rank(none, 0). :- rank(Link, _), link(Link)."
     encoding = copy("reach.lp", own) / "reach.lp"
     for settings in ({"minmax": "pairwise"}, {"objective": "expected"}):
         mine, shipped = (solve([4], encoding=each, **settings) for each in (encoding, "reach"))
@@ -114,6 +115,7 @@ def test_a_folder_of_one_file_is_filled_up_with_the_shipped_ones(in_use, tmp_pat
         ("shared/placement.lp", "town", "auto", "auto", [True]),
         ("shared/placement.lp", "example", "milp", "milp", [True]),
         ("catalogue.lp", "example", "auto", "auto", [True]),
+        ("catalogue.lp", "example", "catalogue", "catalogue", [True]),
         ("reach.lp", "example", "catalogue", "catalogue", []),
         ("reductions/names-full.lp", "example", "auto", "auto", []),
     ],
