@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pyasp.bench.rows import CampaignResult, Row
     from pyasp.bench.runner import CampaignProgress, read_results, run_campaign
     from pyasp.errors import AsphydroError, InfeasibleError, InputError, NoResultError
-    from pyasp.network import Link, Network, Node, Valve, read_network
+    from pyasp.network import Customer, Link, Network, NetworkOptions, Node, Reading, Valve, read_network
     from pyasp.network.formats.jsonfile import write_network
     from pyasp.network.generate import generate
     from pyasp.response.drafting import draft_scenario
@@ -34,7 +34,7 @@ _NAMES = {
     "bench.rows": ["CampaignResult", "Row"],
     "bench.runner": ["CampaignProgress", "read_results", "run_campaign"],
     "errors": ["AsphydroError", "InfeasibleError", "InputError", "NoResultError"],
-    "network": ["Link", "Network", "Node", "Valve", "read_network"],
+    "network": ["Customer", "Link", "Network", "NetworkOptions", "Node", "Reading", "Valve", "read_network"],
     "network.generate": ["generate"],
     "network.formats.jsonfile": ["write_network"],
     "response.drafting": ["draft_scenario"],

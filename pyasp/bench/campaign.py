@@ -12,6 +12,8 @@ from pyasp.bench.settings import typed, typed_table, whole_numbers
 from pyasp.errors import InputError
 from pyasp.network.formats.text import check_keys, first_reading, parse_toml, shown
 from pyasp.network.generate import generate
+from pyasp.network.options import NetworkOptions
+from pyasp.network.tables.gis import file_and_layer
 from pyasp.response.options import ResponseOptions
 from pyasp.valves.options import ValveOptions
 
@@ -19,10 +21,11 @@ INPUTS_HINT = " (--inputs gives a folder to look in)"
 FORMAT = "asphydro-campaign/1"
 Settings = Mapping[str, Any]
 
+_READING = get_type_hints(NetworkOptions)
 _COMMON_KEYS = ("format", "name", "seeds", "time_limit", "memory_limit_mb", "defaults", "configurations")
-_KEYS = {"valves": ("networks", "valves", "front"), "response": ("scenarios",)}
+_KEYS = {"valves": ("networks", "valves", "front", *_READING), "response": ("scenarios",)}
 _ENTRY_KEYS = {
-    "valves": ("network", "generate", "name", "valves", "front", "tank_sources"),
+    "valves": ("network", "generate", "name", "valves", "front", *_READING),
     "response": ("scenario", "name"),
 }
 _SUFFIXES = {"valves": (".json", ".inp", ".lp", ".asp"), "response": (".toml",)}
@@ -38,7 +41,7 @@ class Instance:
     source: Path | str | Settings
     budgets: tuple[int, ...] | None
     front: bool
-    tank_sources: bool
+    reading: NetworkOptions
     settings: Settings
 
 
@@ -64,6 +67,7 @@ class Campaign:
         named = (name for value in values for name in (value if isinstance(value, list) else [value]))
         paths = [Path(self.where), *(self.folder / name for name in named if isinstance(name, str))]
         paths += [each.source for each in self.instances if isinstance(each.source, Path)]
+        paths += [Path(each.reading.customers) for each in self.instances if each.reading.customers]
         return [path for path in paths if os.path.isfile(path)]
 
 
@@ -135,7 +139,7 @@ def _instances(
             "",
             None if valves is None else whole_numbers(valves, f"{place}: valves"),
             front is not None and typed(front, bool, f"{place}: front"),
-            typed(entry.get("tank_sources", True), bool, f"{place}: tank_sources"),
+            _reading({**document, **entry}, folders, place),
             typed_table({key: entry[key] for key in entry if key in hints}, hints, place),
         )
         if "generate" in entry:
@@ -146,6 +150,19 @@ def _instances(
         else:
             for source in _sources(typed(entry[singular], str, place), _SUFFIXES[kind], folders, place):
                 yield replace(shared, name=shared.name or Path(source).stem, source=source)
+
+
+def _reading(given: Settings, folders: list[Path], place: str) -> NetworkOptions:
+    options = typed_table({key: given[key] for key in _READING if key in given}, _READING, place)
+    if "customers" in options:
+        paths = (folder / options["customers"] for folder in folders)
+        options["customers"] = next(
+            (path for path in paths if file_and_layer(path)[0].is_file()), options["customers"]
+        )
+    try:
+        return NetworkOptions(**options)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def _sources(name: str, suffixes: tuple[str, ...], folders: list[Path], place: str) -> list[Path | str]:

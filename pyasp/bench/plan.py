@@ -14,11 +14,11 @@ from pyasp.bench.settings import MOST_RUNS
 from pyasp.bench.sources import Sources, digest, portable
 from pyasp.errors import InputError
 from pyasp.files import ENCODINGS
-from pyasp.network import Network, read_network
-from pyasp.network.formats.layers import read_layer
+from pyasp.network import Network, NetworkSource, Valve, read_network
 from pyasp.network.generate import generate
+from pyasp.network.tables.layers import read_layer
 from pyasp.response.options import ResponseOptions
-from pyasp.valves.options import ValveOptions
+from pyasp.valves.options import REDUCTIONS, ValveOptions
 
 _LAYERS = ("existing", "forbidden")
 
@@ -65,7 +65,9 @@ def plan(campaign: Campaign) -> list[Run]:
             settings, job = jobs[name]
             hashes = job.input_hash, job.encodings_hash
             # Files count by their content, so a campaign resumes after its folder has moved.
-            chosen = sorted((key, value) for key, value in job.options.items() if key not in _LAYERS)
+            chosen = sorted(
+                (key, settings[key]) for key in job.options if key in settings and key not in _LAYERS
+            )
             row = Row(
                 key=digest(instance.name, name, budgets, seed, chosen, campaign.memory_limit_mb, *hashes),
                 instance=instance.name,
@@ -92,17 +94,25 @@ def _blamed(where: str, hint: str = "") -> Iterator[None]:
 def _network(instance: Instance) -> tuple[Network, str]:
     if isinstance(instance.source, Mapping):
         try:
-            network = generate(**instance.source)
+            source: NetworkSource = generate(**instance.source)
         except ValueError as error:
             raise InputError(f"{instance.name}: {error}") from None
     else:
-        network = read_network(instance.source, tank_sources=instance.tank_sources)
+        source = instance.source
+    network = read_network(source, instance.reading)
     nodes = [(node.id, node.demand, node.source) for node in network.nodes]
     links = [
         (link.id, link.start, link.end, link.demand, link.length, link.one_way)
         for link in (*network.links, *network.omitted_links)
     ]
-    return replace(network, path=None), digest(nodes, links)
+    # A part that says nothing stays out of the hash, so that stored runs keep their keys.
+    more = (
+        [link.id for link in (*network.links, *network.omitted_links) if link.isolates],
+        network.source_valves == "assumed",
+        network.options.open,
+        network.options.closed,
+    )
+    return replace(network, path=None), digest(nodes, links, *(more if any(more) else ()))
 
 
 def _budget_groups(instance: Instance, network: Network) -> list[list[int] | None]:
@@ -115,7 +125,7 @@ def _budget_groups(instance: Instance, network: Network) -> list[list[int] | Non
 
 
 def _valve_job(network: Network, network_hash: str, given: Settings, folder: Path) -> Job:
-    from pyasp.valves.logic.program import encoding_file
+    from pyasp.valves.logic.layout import encoding_file
     from pyasp.valves.portfolio.methods import METHODS
     from pyasp.valves.posing.checks import check_encoding, check_options
 
@@ -123,6 +133,9 @@ def _valve_job(network: Network, network_hash: str, given: Settings, folder: Pat
     for key in _LAYERS:
         if options.get(key):
             options[key] = read_layer(folder / options[key], network, whole_links=key == "forbidden").valves
+    # A campaign that states a reduction asks for it, also with an edited encoding.
+    if stated := set(REDUCTIONS) & options.keys():
+        options["force_reductions"] = sorted(stated.union(options.get("force_reductions", ())))
     full = ValveOptions(**options)
     check_options(full)
     rules = [folder / each for each in given.get("rules", ())]
@@ -141,10 +154,14 @@ def _valve_job(network: Network, network_hash: str, given: Settings, folder: Pat
         if entry.parent != shipped:
             files["encoding"] = portable(entry)
             del options["encoding"]
-    layers = [sorted((str(v.link), str(v.node)) for v in options.get(key) or ()) for key in _LAYERS]
+    layers = [sorted(map(_hashed, options.get(key) or ())) for key in _LAYERS]
     per_pipe = full.valves_per_pipe or network.valves_per_pipe
     input_hash = digest(network_hash, full.objective, per_pipe, layers, sources.add(rules))
     return Job("valves", network, options, files, sources, input_hash, sources.add(used))
+
+
+def _hashed(valve: Valve) -> tuple[str, ...]:
+    return str(valve.link), str(valve.node), *["closed"] * valve.closed, *["stuck"] * valve.stuck
 
 
 def _scenario(instance: Instance) -> tuple[Any, str]:

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from pyasp.cli import asp, bench, console, inspection, response, valves
+from pyasp.cli.repeats import StrictCommand
 from pyasp.errors import AsphydroError, InputError
 from pyasp.workers import WorkerDiedError
 
@@ -20,14 +21,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-app.command()(valves.valves)
-app.command()(inspection.evaluate)
-app.command()(inspection.info)
-app.command()(asp.facts)
-app.command()(asp.encodings)
-app.command()(response.scenario)
-app.command()(response.respond)
-app.command()(bench.bench)
+for _command in (
+    valves.valves,
+    inspection.evaluate,
+    inspection.info,
+    asp.facts,
+    asp.encodings,
+    response.scenario,
+    response.respond,
+    bench.bench,
+):
+    app.command(cls=StrictCommand)(_command)
 
 
 def _show_version(asked: bool) -> None:

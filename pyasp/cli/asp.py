@@ -7,28 +7,29 @@ from typer import Option
 
 from pyasp.cli import console
 from pyasp.cli import valve_flags as flags
+from pyasp.cli.network_flags import with_network_flags
+from pyasp.network.options import NetworkOptions
 from pyasp.report.text import counted, table
 from pyasp.valves.options import ValveOptions
 
 _DEFAULT = ValveOptions()
 
 
+@with_network_flags
 def facts(
     network: flags.Network,
+    reading: NetworkOptions,
     valves: Annotated[int | None, Option(metavar="N", help="The budget. Default: the file's.")] = None,
     objective: flags.Objective = _DEFAULT.objective,
     existing: flags.Existing = None,
     forbidden: flags.Forbidden = None,
     valves_per_pipe: flags.ValvesPerPipe = None,
-    tank_sources: flags.TankSources = True,
     cycles: flags.Cycles = _DEFAULT.cycles,
 ) -> None:
     """Print a network as ASP facts, for plain clingo."""
     from pyasp.network import read_network
-    from pyasp.valves.plain_facts import instance_facts
+    from pyasp.valves.plain_facts import facts_with_warnings
 
-    model = read_network(network, tank_sources=tank_sources)
-    console.warn(model.warnings)
     options = ValveOptions(
         objective=objective,
         existing=existing or (),
@@ -36,7 +37,9 @@ def facts(
         valves_per_pipe=valves_per_pipe,
         cycles=cycles,
     )
-    console.show(instance_facts(model, valves, options).rstrip("\n"), data=True)
+    text, warnings = facts_with_warnings(read_network(network, reading), valves, options)
+    console.warn(warnings)
+    console.show(text.rstrip("\n"), data=True)
 
 
 def encodings(

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from pyasp.network import model
 from pyasp.valves import options
 
 Network = Annotated[
@@ -14,14 +15,13 @@ Network = Annotated[
         help="An EPANET .inp, JSON or facts file, or a name such as town (shipped) or Net3 (wntr's).",
     ),
 ]
-TankSources = Annotated[bool, Option(help="Count the tanks of an EPANET model as sources.")]
 Outputs = Annotated[
     list[Path] | None,
     Option(
         "--output",
         "-o",
         metavar="FILE",
-        help="Write a .html, .json, .csv, .geojson, .png or .svg. Repeatable.",
+        help="Write a .html, .json, .csv, .geojson, .gpkg, .png or .svg. Repeatable.",
     ),
 ]
 Objective = Annotated[
@@ -33,7 +33,9 @@ ValvesPerPipe = Annotated[
 ]
 Existing = Annotated[
     Path | None,
-    Option(metavar="LAYER", help="Today's valves, as CSV or a result. The budget counts new ones."),
+    Option(
+        metavar="LAYER", help="Today's valves, as a table, points or a result. The budget counts new ones."
+    ),
 ]
 Forbidden = Annotated[
     Path | None, Option(metavar="LAYER", help="A CSV of links or places that take no new valve.")
@@ -52,3 +54,11 @@ Cycles = Annotated[options.Cycles, Option(help="The cycles on which no valve may
 SectorCount = Annotated[
     options.SectorCount, Option(help="Bound the number of sectors by formula, or by Max(#S).")
 ]
+
+
+def files_read(network: model.Network, *layers: Path | None) -> list[Path | None]:
+    """The inputs that no output may replace."""
+    from pyasp.network.tables.gis import file_and_layer
+
+    tables = [Path(table) for table in (network.options.customers, *layers) if table]
+    return [network.path, *(file_and_layer(table)[0] for table in tables)]

@@ -6,13 +6,15 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from pyasp.cli import console, outputs
 from pyasp.cli import valve_flags as flags
+from pyasp.cli.network_flags import with_network_flags
 from pyasp.errors import InputError
+from pyasp.network.options import NetworkOptions
 from pyasp.report.text import figure, json_text, percent
-from pyasp.valves.options import MilpForm, MinMax, SectorSymmetry, ValveOptions
+from pyasp.valves.options import REDUCTIONS, MilpForm, MinMax, SectorSymmetry, ValveOptions
 
 if TYPE_CHECKING:
     from pyasp.valves.result import Placement, Progress
@@ -36,13 +38,21 @@ def _progress_text(state: "Progress") -> str:
     return " | ".join([*parts, "Ctrl-C keeps the best"])
 
 
+def _was_typed(context: Context, name: str) -> bool:
+    source = context.get_parameter_source(name)
+    return source is not None and source.name == "COMMANDLINE"
+
+
 def _search_seconds(limit: float | None, spent: float) -> float | None:
     """What is left for the search when `spent` goes to all else. It always gets a tenth of the limit."""
     return None if limit is None else max(limit - spent - _OVERHEAD_SECONDS, limit / 10)
 
 
+@with_network_flags
 def valves(
+    context: Context,
     network: flags.Network,
+    reading: NetworkOptions,
     valves: Annotated[
         str | None,
         Option(
@@ -53,7 +63,6 @@ def valves(
     existing: flags.Existing = None,
     forbidden: flags.Forbidden = None,
     valves_per_pipe: flags.ValvesPerPipe = None,
-    tank_sources: flags.TankSources = True,
     time_limit: Annotated[
         float | None,
         Option(metavar="SECONDS", help="For the whole command. Default: 60, or none with --work-limit."),
@@ -102,8 +111,10 @@ def valves(
 
     budgets = None if valves is None else number_or_range(valves, "--valves")
     paths, rules = output or [], rules or []
-    model = read_network(network, tank_sources=tank_sources)
-    outputs.check(paths, valve_files.EXTENSIONS, [model.path, existing, forbidden, Path(encoding), *rules])
+    model = read_network(network, reading)
+    outputs.check(
+        paths, valve_files.EXTENSIONS, [*flags.files_read(model, existing, forbidden), Path(encoding), *rules]
+    )
     console.warn(model.warnings)
     if time_limit is None and work_limit is None:
         time_limit = DEFAULT_SECONDS
@@ -120,6 +131,7 @@ def valves(
         sector_symmetry=sector_symmetry,
         valve_symmetry=valve_symmetry,
         cycles=cycles,
+        force_reductions=[name for name in REDUCTIONS if _was_typed(context, name)],
         sector_count=sector_count,
         milp_form=milp_form,
         warm_start=warm_start,

@@ -86,6 +86,10 @@ class Draft:
         dropped = _DROPPED.get(line.section)
         return line.section not in _FREE_TEXT and not (dropped and line.items[0].upper().startswith(dropped))
 
+    def lines_under(self, section: str) -> list[Line]:
+        """Those that EPANET is given, without the heading."""
+        return [line for line in self._lines.values() if line.section == section and not line.is_heading]
+
     def content(self) -> bytes:
         """Each line ends in a comment with its number, which EPANET echoes with an error."""
         lines = []

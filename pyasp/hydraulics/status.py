@@ -1,36 +1,164 @@
-"""Which links a model keeps shut."""
+"""What a model does with its links: which it keeps shut, fixed open, or throttled."""
 
+import contextlib
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
-from epanet_plus import EpanetAPI
 from epanet_plus import EpanetConstants as EN
 
+from pyasp.hydraulics.levels import multipliers
 from pyasp.hydraulics.project import Project
 
+# A link's position is one of these, or else its setting or speed.
+_CLOSED, _OPEN = EN.EN_SET_CLOSED, EN.EN_SET_OPEN
+# To the other valves 0 is a pressure or a loss, and they pass water.
+_SHUT_BY_ZERO = ("pipe", "cv", "pump", "fcv", "pcv")
+# The solver's own states, which tell a link that was shut from one that a full tank blocks for now.
+_STATE_CLOSED, _STATE_OPEN = 2, 3
 
-def closed_for_good(project: Project) -> set[str]:
-    api, opened = project.api, set(_opened_links(project.api))
-    closed = {
-        name
-        for index, name in enumerate(project.link_ids, 1)
-        if api.getlinkvalue(index, EN.EN_INITSTATUS) == EN.EN_CLOSED
-        and api.getlinktype(index) == EN.EN_PIPE
-        and index not in opened
-    }
+
+@dataclass(frozen=True)
+class Statuses:
+    """`shut` says why, for each link that never passes water. `fixed_open` are PRVs and PSVs that never regulate.
+
+    `flow_limits` are the most L/s that an FCV is ever set to, and `vented` the PRVs that always hold a pressure of 0.
+    """
+
+    shut: dict[str, str] = field(default_factory=dict)
+    fixed_open: list[str] = field(default_factory=list)
+    flow_limits: dict[str, float] = field(default_factory=dict)
+    vented: list[str] = field(default_factory=list)
+
+
+class _Switch(NamedTuple):
+    link: int
+    position: float
+    when: Literal["start", "later", "condition"]
+
+
+def link_statuses(project: Project) -> Statuses:
+    switches = defaultdict(list)
+    for switch in (*_controls(project), *_rule_actions(project)):
+        switches[switch.link].append(switch)
+    found, doubtful = Statuses(), []
+    for index, status in enumerate(project.api.getlinkvalues(EN.EN_INITSTATUS), 1):
+        name = project.link_ids[index - 1]
+        kind, own = project.link_kind(name), switches.get(index, [])
+        start, why = _start(project, index, status, own)
+        later = [switch.position for switch in own if switch.when != "start"]
+        if speeds := _speeds(project, index) if kind == "pump" else []:
+            start, why = max(speeds), "its pattern of speeds is all 0"
+        passing = [position for position in (start, *later) if _passes(kind, position)]
+        if not passing:
+            found.shut[name] = f"{why}, and nothing opens it"
+        elif kind in ("prv", "psv") and min(passing) == _OPEN:
+            found.fixed_open.append(name)
+        elif kind == "prv" and max(passing) <= 0:
+            found.vented.append(name)
+        elif kind == "fcv" and max(passing) < _OPEN:
+            found.flow_limits[name] = max(passing) * project.litres_per_second
+        may_reopen = speeds or any(_passes(kind, position) for position in later)
+        if passing and not may_reopen and any(switch.when == "condition" for switch in own):
+            doubtful.append(name)
+    for name in _shut_at_once(project, doubtful):
+        found.shut[name] = "a control or rule closes it as the run starts, and nothing opens it"
     # A control that EPANET refuses matters after all if it might open one of these.
-    if doubtful := [fault for item, fault in project.draft.skipped_switches.items() if item in closed]:
-        raise project.draft.refusal(doubtful)
-    return closed
+    if faults := [fault for item, fault in project.draft.skipped_switches.items() if item in found.shut]:
+        raise project.draft.refusal(faults)
+    return found
 
 
-def _opened_links(api: EpanetAPI) -> Iterator[int]:
+def _passes(kind: str, position: float) -> bool:
+    return position > 0 if kind in _SHUT_BY_ZERO else position != _CLOSED
+
+
+def _start(project: Project, index: int, status: float, switches: list[_Switch]) -> tuple[float, str]:
+    """A link's position at time 0, and the cause in case that shuts it."""
+    if at_start := [switch.position for switch in switches if switch.when == "start"]:
+        return at_start[-1], "a control closes it at time 0"
+    if status == EN.EN_CLOSED:
+        return _CLOSED, "it starts closed"
+    is_pump = project.api.getlinktype(index) == EN.EN_PUMP
+    if status == EN.EN_OPEN and not is_pump:
+        return _OPEN, ""
+    return project.api.getlinkvalue(index, EN.EN_INITSETTING), f"its {'speed' if is_pump else 'setting'} is 0"
+
+
+def _speeds(project: Project, pump: int) -> list[float]:
+    """EPANET applies these at every step, whatever the pump's status."""
+    pattern = int(project.api.getlinkvalue(pump, EN.EN_LINKPATTERN))
+    return multipliers(project, pattern) if pattern else []
+
+
+def _controls(project: Project) -> Iterator[_Switch]:
+    api, start_clock = project.api, project.times.start_clock
+    lines = project.draft.lines_under("[CONTROLS]")
     for index in range(1, api.getcount(EN.EN_CONTROLCOUNT) + 1):
-        _, link, setting, *_ = api.getcontrol(index)
-        if setting > 0 and api.getcontrolenabled(index):
-            yield link
+        if not api.getcontrolenabled(index):
+            continue
+        trigger, link, position, _, time = api.getcontrol(index)
+        if api.getlinktype(link) == EN.EN_GPV:  # the toolkit gives its curve, whichever way it is switched
+            position = _CLOSED if lines[index - 1].items[2].upper().startswith("CLOSED") else _OPEN
+        if trigger in (EN.EN_TIMER, EN.EN_TIMEOFDAY):
+            at_start = time == (0 if trigger == EN.EN_TIMER else start_clock)
+            yield _Switch(link, position, "start" if at_start else "later")
+        else:
+            yield _Switch(link, position, "condition")
+
+
+def _rule_actions(project: Project) -> Iterator[_Switch]:
+    api, values = project.api, _action_values(project)
     for index in range(1, api.getcount(EN.EN_RULECOUNT) + 1):
         _, thens, elses, _ = api.getrule(index)
         actions = [api.getthenaction(index, action + 1) for action in range(thens)]
         actions += [api.getelseaction(index, action + 1) for action in range(elses)]
-        if api.getruleenabled(index):
-            yield from (link for link, status, _ in actions if status == EN.EN_R_IS_OPEN)
+        for (link, status, _), value in zip(actions, values, strict=False):
+            # EPANET accepts the status ACTIVE, and never acts on it.
+            if api.getruleenabled(index) and status != EN.EN_R_IS_ACTIVE:
+                position = {EN.EN_R_IS_OPEN: _OPEN, EN.EN_R_IS_CLOSED: _CLOSED}.get(status)
+                yield _Switch(link, float(value) if position is None else position, "condition")
+
+
+def _action_values(project: Project) -> Iterator[str]:
+    """The last word of each action of each rule, since the toolkit cuts a speed of 0.8 down to 0."""
+    acting = False
+    for line in project.draft.lines_under("[RULES]"):
+        keyword = line.items[0].upper()
+        acting = keyword.startswith(("THEN", "ELSE")) or (acting and keyword.startswith("AND"))
+        if acting:
+            yield line.items[-1]
+
+
+def _shut_at_once(project: Project, links: list[str]) -> list[str]:
+    """Those of the links that are shut once the rules have had their first turn. Only EPANET knows the pressures."""
+    if not links:
+        return []
+    api = project.api
+    before = {key: api.gettimeparam(key) for key in (EN.EN_DURATION, EN.EN_HYDSTEP)}
+    try:
+        api.openH()
+    except RuntimeError:  # a model that cannot run closes nothing
+        return []
+    try:
+        for key in before:
+            api.settimeparam(key, project.times.rule_step)
+        api.initH(0)
+        for step in (api.runH, api.nextH, api.runH):
+            with contextlib.suppress(RuntimeError):  # a warning, such as one of negative pressures
+                step()
+        return [name for name in links if _is_shut(project, name)]
+    finally:
+        api.closeH()
+        for key, seconds in before.items():
+            api.settimeparam(key, seconds)
+
+
+def _is_shut(project: Project, link: str) -> bool:
+    kind, index = project.link_kind(link), project.link_index[link]
+    state, setting = (project.api.getlinkvalue(index, key) for key in (EN.EN_PUMP_STATE, EN.EN_SETTING))
+    if kind in ("fcv", "pcv"):
+        return not setting and state != _STATE_OPEN
+    # A regulating valve also closes by itself, but then it keeps its setting.
+    return state == _STATE_CLOSED and not (kind in ("prv", "psv") and setting)

@@ -8,9 +8,9 @@ from typing import Any
 
 from pyasp import limits
 from pyasp.errors import InputError
-from pyasp.network.formats.text import shown
-from pyasp.network.model import Id, Link, Network, Node, Point
-from pyasp.network.unsupplied import keep_supplied
+from pyasp.network.formats.text import listed, shown
+from pyasp.network.model import Id, Link, Network, Node, Point, amended
+from pyasp.network.unsupplied import keep_supplied, without_closed
 
 # clingo ends a string at NUL, and no file can hold half of a surrogate pair.
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
@@ -21,36 +21,37 @@ class _FaultError(Exception):
     """A cause that does not know its file and place yet."""
 
 
-def checked(network: Network, *, hydraulic: bool = False) -> Network:
-    """Return the network with the promises of `Network` made true, or raise `InputError`.
+def checked(network: Network) -> Network:
+    """Return the network with the promises of `Network` made true, or raise `InputError`."""
+    return network if network.checked else in_service(well_formed(network))
 
-    A `hydraulic` network comes from EPANET: what no source reaches is out of service, and it may lack demand.
-    """
-    if network.checked:
-        return network
-    where = network.path or network.name
-    network = well_formed(network)
+
+def in_service(network: Network) -> Network:
+    """A well-formed network without what is shut or has no supply. A hydraulic model may lack demand."""
+    where = network.where
     if not any(node.source for node in network.nodes):
         raise InputError(f"{where}: the network has no source ({_HOW_TO_SUPPLY})")
     if not network.links:
         raise InputError(f"{where}: the network has no links")
-    had_demand = _has_demand(network)
-    network = keep_supplied(network, hydraulic=hydraulic)
+    had_demand, shut = _has_demand(network), [link.id for link in network.links if link.closed]
+    network = keep_supplied(without_closed(network))
     if not network.links:
-        raise InputError(f"{where}: no link takes water from a source")
-    if not _has_demand(network):
+        hint = f"; --open LINK opens the shut {listed('link', shut)}" if shut else ""
+        raise InputError(f"{where}: no link takes water from a source{hint}")
+    if all(link.isolates for link in network.links):
+        raise InputError(f"{where}: every link is an isolation valve, so nothing can break")
+    if not _has_demand(network) and network.options.count == "demand":
         cause = "no demand that a source reaches" if had_demand else "no demand"
         cause = f"the network has {cause}, so every placement loses nothing"
-        if not hydraulic:
+        if network.inp is None:
             raise InputError(f"{where}: {cause}")
         network = replace(network, warnings=(*network.warnings, cause))
-    object.__setattr__(network, "checked", True)
-    return network
+    return amended(network)
 
 
 def well_formed(network: Network) -> Network:
     """Check each id, number and link end by itself, and give it its plain Python type."""
-    where = network.path or network.name
+    where = network.where
     limits.check_size(where, len(network.nodes), len(network.links))
     try:
         return _typed(network)
@@ -68,9 +69,9 @@ def _typed(network: Network) -> Network:
         try:
             position = None if node.position is None else _point(node.position)
             name = _new_id(node.id, nodes)
-            nodes[str(name)] = Node(
-                name, _amount("demand", node.demand), _flag("source", node.source), position
-            )
+            demand, source = _amount("demand", node.demand), _flag("source", node.source)
+            kind, tag = _label(node.kind), _label(node.tag)
+            nodes[str(name)] = Node(name, demand, source, position, kind=kind, tag=tag, hidden=node.hidden)
         except _FaultError as fault:
             raise _FaultError(f"node {shown(node.id)}: {fault}") from None
     # A number also answers to its other spelling: 1.0 for 1.
@@ -84,8 +85,11 @@ def _typed(network: Network) -> Network:
             raise _FaultError(f"link {shown(link.id)}: {fault}") from None
     if network.valves_per_pipe not in (1, 2) or isinstance(network.valves_per_pipe, bool):
         raise _FaultError(f"valves_per_pipe must be 1 or 2, not {shown(network.valves_per_pipe)}")
+    if network.source_valves not in ("required", "assumed"):
+        raise _FaultError(f"source_valves must be required or assumed, not {shown(network.source_valves)}")
     return replace(
         network,
+        dry_length=_amount("dry_length", network.dry_length),
         name=_NOT_TEXT.sub("?", network.name),
         unit=_NOT_TEXT.sub("?", network.unit),
         nodes=tuple(nodes.values()),
@@ -108,8 +112,18 @@ def _link(name: Id, link: Link, nodes: dict[str, Node], ids: dict[Id, Id]) -> Li
         raise _FaultError(f"bends must be a list of [x, y] points, not {shown(link.bends)}")
     demand, length = _amount("demand", link.demand), _amount("length", link.length)
     bends = tuple(map(_point, link.bends))
-    one_way, isolates = _flag("one_way", link.one_way), _flag("isolates", link.isolates)
-    return Link(name, ends[0], ends[1], demand, length, one_way, bends, isolates=isolates)
+    return Link(
+        *(name, ends[0], ends[1], demand, length, _flag("one_way", link.one_way), bends),
+        isolates=_flag("isolates", link.isolates),
+        closed=_flag("closed", link.closed),
+        kind=_label(link.kind),
+        diameter=None if link.diameter is None else _amount("diameter", link.diameter),
+        tag=_label(link.tag),
+    )
+
+
+def _label(value: Any) -> str:
+    return _NOT_TEXT.sub("?", str(value))
 
 
 def _id(value: Any) -> Id:

@@ -3,9 +3,11 @@
 import sys
 from pathlib import Path
 
+from pyasp.files import write_atomic
 from pyasp.network.formats.jsonfile import write_network
 from pyasp.network.generate import generate
 from pyasp.network.model import Link, Network, Node
+from pyasp.network.town import town_files
 
 
 def _example() -> Network:
@@ -32,3 +34,5 @@ def shipped() -> list[Network]:
 if __name__ == "__main__":
     for network in shipped():
         write_network(network, Path(*sys.argv[1:2], f"{network.name}.json"))
+    for name, text in town_files().items():
+        write_atomic(Path(*sys.argv[1:2], name), text)

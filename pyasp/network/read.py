@@ -6,26 +6,45 @@ from pathlib import Path
 
 from pyasp.errors import InputError
 from pyasp.hydraulics.inp import Inp
-from pyasp.network.checks import checked
+from pyasp.network.checks import checked, in_service, well_formed
+from pyasp.network.demand import with_counted_demand
 from pyasp.network.formats.decoding import decode
 from pyasp.network.formats.jsonfile import network_of_json
 from pyasp.network.formats.locate import format_of, is_wntr_json, locate
 from pyasp.network.formats.text import parse_json
 from pyasp.network.formats.wntr import inp_of_model, inp_of_wntr_json
-from pyasp.network.model import Network, NetworkSource
+from pyasp.network.model import Network, NetworkSource, amended
+from pyasp.network.options import NetworkOptions
+from pyasp.network.overrides import made_whole, overridden
+
+_DEFAULTS = NetworkOptions()
 
 
-def read_network(source: NetworkSource, *, tank_sources: bool = True) -> Network:
+def read_network(
+    source: NetworkSource, options: NetworkOptions = _DEFAULTS, *, tank_sources: bool = True
+) -> Network:
     """Read and check a network: a path, a shipped or wntr library name, a `Network` or a wntr model.
 
-    With `tank_sources=False` the tanks of an EPANET model supply nobody. Bad input raises `InputError`.
+    The network keeps its `options`, so they hold in every function that it is passed to.
+    `tank_sources=False` is short for that option. Bad input raises `InputError`.
     """
+    options = options if tank_sources else replace(options, tank_sources=False)
     loaded = _load(source)
-    if isinstance(loaded, Network):
-        return checked(loaded)
-    from pyasp.network.formats.epanet import network_of_inp
+    if isinstance(loaded, Inp):
+        from pyasp.network.formats.epanet import network_of_inp
 
-    return network_of_inp(loaded, tank_sources=tank_sources)
+        network = network_of_inp(loaded, options)
+    elif options != _DEFAULTS:
+        network = in_service(overridden(well_formed(made_whole(loaded.uncut or loaded)), options))
+    elif isinstance(source, Network):
+        return checked(loaded)
+    else:
+        network = checked(loaded)
+    if network.crs:
+        from pyasp.network.tables.coordinates import check_system
+
+        network = amended(network, warnings=(*network.warnings, *check_system(network, network.crs)))
+    return with_counted_demand(network)
 
 
 def read_inp(source: NetworkSource) -> Inp:

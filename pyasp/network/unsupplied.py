@@ -1,25 +1,55 @@
-"""What becomes of the parts of a network that no source reaches."""
+"""What becomes of closed links, and of the parts of a network that no source reaches."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
 from pyasp.network.formats.text import listed
 from pyasp.network.model import Link, Network, Node
 
+_MOST_SHUT = 20
 
-def keep_supplied(network: Network, *, hydraulic: bool) -> Network:
+
+def without_closed(network: Network) -> Network:
+    """Leave out the closed links, and let no water pass through a reservoir that is no source."""
+    sinks = {node.id for node in network.nodes if node.kind == "reservoir" and not node.source}
+    closed = [link for link in network.links if link.closed]
+    if not (sinks or closed):
+        return network
+    links = [link for link in network.links if not link.closed]
+    ways = Counter(end for link in links for end in (link.start, link.end) if end in sinks)
+    for number, link in enumerate(links):
+        if not link.one_way and max(ways[link.start], ways[link.end]) > 1:
+            links[number] = replace(link if ways[link.end] > 1 else link.reversed(), one_way=True)
+    nouns = defaultdict(list)
+    for link in closed:
+        nouns["pipe" if link.is_pipe else "pump" if link.kind == "pump" else "valve"].append(link.id)
+    names = " and ".join(listed(noun, ids, _MOST_SHUT) for noun, ids in nouns.items())
+    warnings = [f"shut, and supplying nobody: {names}; --open LINK opens one"] if closed else []
+    return replace(
+        network,
+        links=tuple(links),
+        omitted_links=(*network.omitted_links, *closed),
+        warnings=(*network.warnings, *warnings),
+    )
+
+
+def keep_supplied(network: Network) -> Network:
     """Return a network in which a source reaches every part.
 
     A hydraulic model just loses the other parts. Any other network must keep its `worst` and `expected`
     for every placement, so a dry link's length stays in the mean, and a dry part that touches the supplied
-    network stays as a dead end: it can break, and it joins the sectors around it.
+    network stays as a dead end: it can break, and it joins the sectors around it. So does, in
+    a hydraulic model, a tank or reservoir that drains into the supplied network.
     """
-    fed = _reach(network, directed=True)
+    hydraulic, sources = network.inp is not None, [node for node in network.nodes if node.source]
+    fed = _reach(network, sources, directed=True)
     if len(fed) == len(network.nodes):
         return network
-    kept = fed if hydraulic else _reach(network, directed=False)
+    kept = _reach(network, sources, directed=False)
+    if hydraulic:
+        kept = _reach(network, [n for n in network.nodes if n.drains and str(n.id) in kept], directed=True)
     nodes, lost_nodes, dead_nodes = [], [], []
     for node in network.nodes:
         if str(node.id) in fed:
@@ -57,14 +87,14 @@ def keep_supplied(network: Network, *, hydraulic: bool) -> Network:
     )
 
 
-def _reach(network: Network, *, directed: bool) -> set[str]:
+def _reach(network: Network, starts: list[Node], *, directed: bool) -> set[str]:
     onward = defaultdict(list)
     for link in network.links:
         start, end = str(link.start), str(link.end)
         onward[start].append(end)
         if not (directed and link.one_way):
             onward[end].append(start)
-    todo = [str(node.id) for node in network.nodes if node.source]
+    todo = [str(node.id) for node in starts]
     seen = set(todo)
     while todo:
         for other in onward[todo.pop()]:
@@ -77,7 +107,7 @@ def _reach(network: Network, *, directed: bool) -> set[str]:
 def _dead_end(link: Link, *, touches: bool) -> Link:
     """Let water into the dry part and never out of it, so that it supplies nobody, as before."""
     if touches:
-        return replace(link, start=link.end, end=link.start, bends=link.bends[::-1], demand=0.0)
+        return replace(link.reversed(), demand=0.0)
     return replace(link, one_way=False, demand=0.0)
 
 
@@ -85,7 +115,7 @@ def _described(nodes: list[Node], links: list[Link]) -> str:
     parts: Iterable[Node | Link] = (*nodes, *links)
     demand = math.fsum(part.demand for part in parts)
     return (
-        listed("node", [node.id for node in nodes])
+        listed("node", [node.id for node in nodes if not node.hidden])
         + (f" and {listed('link', [link.id for link in links])}" if links else "")
         + (f", with a demand of {demand:g}" if demand else "")
     )

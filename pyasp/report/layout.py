@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -14,13 +15,17 @@ Line = tuple[Point, ...]
 class Layout:
     """`points` is by node and `lines` by link, from start to end. `invented` nodes had no coordinates.
 
-    `omitted` are the lines of the links that the reader left out, where their ends are known.
+    `omitted_lines` are those of the links that the reader left out, by id, where their ends are known.
     """
 
     points: tuple[Point, ...]
     lines: tuple[Line, ...]
-    omitted: tuple[Line, ...]
+    omitted_lines: Mapping[str, Line]
     invented: int
+
+    @property
+    def omitted(self) -> tuple[Line, ...]:
+        return tuple(self.omitted_lines.values())
 
     @property
     def caveat(self) -> str:
@@ -37,7 +42,8 @@ def _bowed(start: Point, end: Point, turn: int) -> Line:
     return tuple((x + along * dx - side * dy, y + along * dy + side * dx) for along in (0.25, 0.75))
 
 
-def lay_out(network: Network) -> Layout:
+def lay_out(network: Network, *, bowed: bool = True) -> Layout:
+    """With `bowed`, parallel links are drawn apart."""
     index = network.node_index
     ends = [(index[str(link.start)], index[str(link.end)]) for link in network.links]
     given = {number: node.position for number, node in enumerate(network.nodes) if node.position}
@@ -54,18 +60,18 @@ def lay_out(network: Network) -> Layout:
     straight: Counter[frozenset[int]] = Counter()
     for link, (start, end) in zip(network.links, ends, strict=True):
         bends = link.bends if start in given and end in given else ()
-        if not bends:
+        if bowed and not bends:
             pair = frozenset((start, end))
             bends = _bowed(points[start], points[end], straight[pair]) if straight[pair] else ()
             straight[pair] += 1
         lines.append((points[start], *bends, points[end]))
 
     known = {str(n.id): n.position for n in (*network.nodes, *network.omitted_nodes) if given and n.position}
-    omitted = tuple(
-        (known[str(link.start)], *link.bends, known[str(link.end)])
+    omitted = {
+        str(link.id): (known[str(link.start)], *link.bends, known[str(link.end)])
         for link in network.omitted_links
         if str(link.start) in known and str(link.end) in known
-    )
+    }
     return Layout(tuple(points), tuple(lines), omitted, len(points) - len(given))
 
 

@@ -1,10 +1,12 @@
 """What to know of a network before placing valves."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from pyasp.network import NetworkSource, read_network
-from pyasp.network.model import Id
+from pyasp.network.installed import with_valves
+from pyasp.network.model import Id, Reading
+from pyasp.network.tables.layers import LayerSource
 from pyasp.valves.evaluation import floor_of
 from pyasp.valves.problem.graph import Graph
 from pyasp.valves.problem.scoring import label_sectors
@@ -33,15 +35,20 @@ class NetworkInfo:
     omitted_nodes: tuple[Id, ...]
     omitted_links: tuple[Id, ...]
     warnings: tuple[str, ...]
+    readings: tuple[Reading, ...] = ()
+    model_valves: tuple[Id, ...] = ()
+    existing_valves: int = 0
+    source_valves: str = "required"
+    customers: float = 0.0
 
     def to_json(self) -> Json:
         fields = {key: list(each) if isinstance(each, tuple) else each for key, each in vars(self).items()}
-        return {"format": "asphydro-info/1"} | fields
+        return {"format": "asphydro-info/1"} | fields | {"readings": list(map(asdict, self.readings))}
 
 
 def _obstacles(graph: Graph) -> list[str]:
     """Why the file's own settings allow no placement."""
-    network, needed = graph.network, graph.source_places
+    network, needed = graph.network, graph.source_places - graph.installed.keys()
     found = []
     if network.valves is not None and network.valves < len(needed):
         found.append(
@@ -56,16 +63,17 @@ def _obstacles(graph: Graph) -> list[str]:
     return found
 
 
-def network_info(network: NetworkSource) -> NetworkInfo:
-    """The sizes, demand and floor of a network, the fewest valves that it needs, and its data problems."""
-    graph = Graph(read_network(network))
+def network_info(network: NetworkSource, layer: LayerSource = ()) -> NetworkInfo:
+    """The sizes, demand and floor of a network, the fewest valves that it needs beside its own, and how it is read."""
+    graph = Graph(with_valves(read_network(network), layer))
     read = graph.network
+    nodes = [node for node in read.nodes if not node.hidden]
     floor, floor_links = floor_of(graph)
     parts = max(label_sectors(graph, frozenset())) + 1
     return NetworkInfo(
         name=read.name,
         unit=read.unit,
-        nodes=graph.nodes + len(read.omitted_nodes),
+        nodes=len(nodes) + len(read.omitted_nodes),
         links=graph.links + len(read.omitted_links),
         sources=tuple(read.nodes[source].id for source in graph.sources),
         one_way_links=sum(graph.one_way),
@@ -74,11 +82,16 @@ def network_info(network: NetworkSource) -> NetworkInfo:
         demand=math.fsum(graph.demand),
         floor=floor,
         floor_links=floor_links,
-        min_valves=len(graph.source_places),
+        min_valves=len(graph.source_places - graph.installed.keys()),
         budget=read.valves,
         valves_per_pipe=read.valves_per_pipe,
-        nodes_without_coordinates=sum(node.position is None for node in read.nodes),
+        nodes_without_coordinates=sum(node.position is None for node in nodes),
         omitted_nodes=tuple(node.id for node in read.omitted_nodes),
         omitted_links=tuple(link.id for link in read.omitted_links),
         warnings=(*read.warnings, *_obstacles(graph)),
+        readings=read.readings,
+        model_valves=tuple(link.id for link in (*read.links, *read.omitted_links) if link.isolates),
+        existing_valves=sum(not valve.assumed for valve in read.layer),
+        source_valves=read.source_valves,
+        customers=math.fsum(customer.count for customer in read.customers),
     )

@@ -15,10 +15,16 @@ SectorCount = Literal["formula", "max"]
 MilpForm = Literal["flow", "primal-dual"]
 Layer = str | os.PathLike[str] | Sequence[Valve]
 
+REDUCTIONS = ("sector_symmetry", "valve_symmetry", "cycles")
+
 
 @dataclass(frozen=True, kw_only=True)
 class ValveOptions:
-    """Each field is the flag of `asphydro valves` with that name; `rules` is `--with`."""
+    """Each field is the flag of `asphydro valves` with that name; `rules` is `--with`.
+
+    `force_reductions` names the switches that apply to an edited encoding too; the command fills it with those
+    that were typed.
+    """
 
     objective: Objective = "worst"
     valves_per_pipe: int | None = None
@@ -31,6 +37,7 @@ class ValveOptions:
     sector_symmetry: SectorSymmetry = "full"
     valve_symmetry: bool = True
     cycles: Cycles = "basis"
+    force_reductions: Sequence[str] = ()
     sector_count: SectorCount = "formula"
     milp_form: MilpForm = "flow"
     warm_start: bool = True
@@ -43,6 +50,6 @@ class ValveOptions:
 
     def __post_init__(self) -> None:
         # One file or option may be given bare.
-        for name in ("rules", "clingo_options"):
+        for name in ("rules", "clingo_options", "force_reductions"):
             if isinstance(given := getattr(self, name), str | os.PathLike):
                 object.__setattr__(self, name, (given,))

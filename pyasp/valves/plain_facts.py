@@ -17,9 +17,15 @@ def instance_facts(
     network: NetworkSource, valves: int | None = None, options: ValveOptions = _DEFAULTS
 ) -> str:
     """The instance as text for plain clingo. Without a budget here or in the file, any number of valves is allowed."""
+    return facts_with_warnings(network, valves, options)[0]
+
+
+def facts_with_warnings(
+    network: NetworkSource, valves: int | None, options: ValveOptions
+) -> tuple[str, list[str]]:
     check_options(options)
     read = read_network(network)
-    problem, _ = pose(read, options)
+    problem, warnings = pose(read, options)
     budget = read.valves if valves is None else valves
     if budget is not None:
         feasible_budgets(problem, [budget])
@@ -30,4 +36,4 @@ def instance_facts(
     lines = [f"{fact}." for fact in facts]
     if not program.facts.demand.exact:
         lines.insert(0, "% Demands are rounded down to whole units, so clingo's optimum is a lower bound.")
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines) + "\n", [*problem.graph.network.warnings, *warnings]

@@ -11,14 +11,15 @@ Json = dict[str, Any]
 
 
 def valves_json(valves: Iterable[Valve]) -> list[Json]:
-    return [{"link": v.link, "node": v.node} | ({"existing": True} if v.existing else {}) for v in valves]
+    return [valve.to_json() for valve in valves]
 
 
 @dataclass(frozen=True)
 class Sector:
     """`loss` is the sector's own `demand` plus the `unintended` loss behind it.
 
-    A sector with `sources` inside cannot be isolated by valves. Its loss counts them as shut.
+    A sector with `sources` inside cannot be isolated by valves. Its loss counts them as shut. A tank or reservoir
+    is among them even if it supplies nobody, since it drains into a break.
     """
 
     links: tuple[Id, ...]
@@ -41,17 +42,22 @@ class Sector:
 
 @dataclass(frozen=True, kw_only=True)
 class Isolation:
-    """A break in `link`: the valves to `shut`, the sector inside, and what goes dry behind it."""
+    """A break in `link`: the valves to `shut`, the sector inside, and what goes dry behind it.
+
+    With several breaks at once, `links` has them all, `link` is the first, and `sector` joins their sectors.
+    """
 
     link: Id
     shut: tuple[Valve, ...]
     sector: Sector
     unintended_links: tuple[Id, ...]
     unintended_nodes: tuple[Id, ...]
+    links: tuple[Id, ...] = ()
 
     def to_json(self) -> Json:
         return {
             "link": self.link,
+            "links": list(self.links),
             "shut": valves_json(self.shut),
             "loss": self.sector.loss,
             "demand": self.sector.demand,
@@ -68,7 +74,8 @@ class Isolation:
 class Evaluation:
     """A valve layer, scored. `sectors` holds those with a link, the largest loss first.
 
-    `idle_valves` have one sector on both sides. `stuck_valves` will not close, and are not in `valves`.
+    `idle_valves` have one sector on both sides. `stuck_valves` will not close, and are not in `valves`;
+    closed valves are.
     """
 
     network: Network = field(repr=False)

@@ -114,7 +114,8 @@ def _results(board: Board, options: ValveOptions, warnings: list[str], seconds: 
             )
         warnings.append(cause)
 
-    before = assess(graph, problem.existing, problem.existing) if problem.existing else None
+    today = any(not valve.assumed for valve in graph.network.layer)
+    before = assess(graph, problem.existing, problem.existing) if today else None
     doubt = any(note.doubt for note in board.notes)
     assessed = {best.places: assess(graph, best.places, problem.existing) for best in set(found.values())}
     placements = []

@@ -44,3 +44,31 @@ def test_facts_and_encodings(cli):
     assert "valves/sectors.lp" in cli("encodings").out
     assert cli("encodings", "--copy", "mine").status == 0
     assert Path("mine/valves/sectors.lp").is_file()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("valves example --valves 3 --valves 4", "--valves takes one value, but is given '3' and '4'"),
+        ("info example --tank-sources --no-tank-sources", "--tank-sources and --no-tank-sources are both"),
+        ("respond net3 --seed=1 --seed 2", "--seed takes one value"),
+        ("evaluate valved-town", "give --model-valves TCV"),
+    ],
+)
+def test_nothing_is_dropped_silently(cli, line, message):
+    run = cli(*line.split())
+    assert run.status == 2
+    assert message in run.err
+
+
+def test_info_names_each_reading(cli):
+    flags = ["valved-town", "--model-valves", "TCV", "--closed", "P170", "--no-source", "T1"]
+    readings = json.loads(cli("info", *flags, "--json", "--json").out)["readings"]
+    assert {"element": "link", "id": "P170", "read_as": "shut", "why": "--closed"} in readings
+    assert "node T1 no source --no-source" in " ".join(cli("info", *flags).out.split())
+
+
+def test_two_breaks_by_asset_id(cli):
+    run = cli("evaluate", "valved-town", "--model-valves", "TCV", "--break", "P3", "--break", "P90")
+    assert "breaks in links P3, P90" in run.out
+    assert "Shut valve  On link" in run.out

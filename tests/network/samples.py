@@ -53,3 +53,40 @@ def refusal(reader, *arguments, **keywords):
     with pytest.raises(InputError) as caught:
         reader(*arguments, **keywords)
     return str(caught.value)
+
+
+# A main from the reservoir to a ring of four junctions, which draw 1, 10, 100 and 1000 L/s.
+RING = """\
+[JUNCTIONS]
+n 30 1
+e 30 10
+s 30 100
+w 30 1000
+[RESERVOIRS]
+lake 90
+[PIPES]
+main lake n 100 900 130
+ne n e 100 900 130
+es e s 100 900 130
+sw s w 100 900 130
+wn w n 100 900 130
+[COORDINATES]
+lake 600000 5000200
+n 600000 5000100
+e 600100 5000100
+s 600100 5000000
+w 600000 5000000
+[OPTIONS]
+Units LPS
+"""
+
+
+def ring_with(**sections):
+    """The ring with more lines, by section. EPANET wants nodes before links, and links before the rest."""
+    text = RING.replace("[PIPES]", "[TANKS]\n[PIPES]").replace("[COORD", "[PUMPS]\n[VALVES]\n[COORD")
+    for name, lines in sections.items():
+        heading = f"[{name.upper()}]\n"
+        text = (
+            text.replace(heading, f"{heading}{lines}\n") if heading in text else f"{text}{heading}{lines}\n"
+        )
+    return text

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from pyasp.errors import InputError
 from pyasp.network import Link, Network, Node, Valve, read_network
 from pyasp.network.formats.jsonfile import network_json
-from pyasp.network.formats.layers import read_layer
 from pyasp.network.formats.sheet import guard
+from pyasp.network.tables.layers import read_layer
 from tests.network.samples import document, inp_with, parts
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60, database=None)

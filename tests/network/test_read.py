@@ -98,7 +98,7 @@ def test_names(tmp_path, monkeypatch):
 
 def test_readers_import_only_what_they_need():
     code = (
-        "import sys; from pyasp.network import read_network; from pyasp.network.formats import layers\n"
+        "import sys; from pyasp.network import read_network; from pyasp.network.tables import layers\n"
         "for name in 'example', 'Net1':\n"
         "    read_network(name); print(*sorted({'numpy', 'clingo', 'wntr', 'epanet'} & set(sys.modules)))"
     )

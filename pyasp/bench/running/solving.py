@@ -86,7 +86,9 @@ def placement_fault(problem: Problem, placement: Placement) -> str | None:
 
     places = problem.graph.places(placement.valves)
     scored = Board(problem, []).judge(places)
-    if scored is None or len(places) != len(placement.valves):
+    # A link that is a valve has two places, and a closed valve has none.
+    count = len(places) - len(places & problem.graph.built_in) // 2
+    if scored is None or count != sum(not valve.closed for valve in placement.valves):
         return f"the placement for {placement.budget} valves breaks a rule"
     if problem.cost(places) > placement.budget:
         return f"{problem.cost(places)} valves are placed on a budget of {placement.budget}"

@@ -1,66 +1,103 @@
-"""The layout and mean demands of an EPANET model."""
+"""The layout, statuses and mean demands of an EPANET model."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from pyasp import limits
-from pyasp.hydraulics.demands import mean_demands
+from pyasp.hydraulics.demands import mean_demands, run_seconds
 from pyasp.hydraulics.inp import Inp
+from pyasp.hydraulics.levels import node_levels
 from pyasp.hydraulics.project import Project, open_project
-from pyasp.hydraulics.status import closed_for_good
-from pyasp.network.checks import checked
-from pyasp.network.formats.text import listed
-from pyasp.network.model import Link, Network, Node, Point
+from pyasp.hydraulics.status import Statuses, link_statuses
+from pyasp.network.checks import in_service, well_formed
+from pyasp.network.model import PIPES, Link, Network, Node, Point, Reading
+from pyasp.network.options import NetworkOptions
+from pyasp.network.overrides import model_valve_hints, overridden
+from pyasp.network.sources import Hydraulics, with_real_sources
 
-_PIPES = ("pipe", "cv")
+_DEFAULTS = NetworkOptions()
 _ONE_WAY = ("cv", "pump", "prv", "psv")
 # EPANET keeps feet and cubic feet inside. This many digits hide the noise of the way there and back.
 _DIGITS = 12
+# Two mean demands are far apart if they differ by this share of the larger.
+_FAR = 0.2
+
+_Tags = Mapping[tuple[str, str], str]
 
 
-def network_of_inp(inp: Inp, *, tank_sources: bool = True) -> Network:
+def network_of_inp(inp: Inp, options: NetworkOptions = _DEFAULTS) -> Network:
     with open_project(inp, lenient=True) as project:
-        nodes = list(_nodes(project, tank_sources))
-        links = list(_links(project))
-        closed = closed_for_good(project)
-        warnings = [*inp.warnings, *project.draft.warnings]
+        demands, doubts = _demands(project, options)
+        inflows = {name: -net for name, net in demands.items() if -math.inf < net < 0}
+        hydraulics = Hydraulics(node_levels(project), link_statuses(project), inflows)
+        tags = _tags(project)
+        nodes = list(_nodes(project, demands, inflows, tags))
+        links = tuple(_links(project, hydraulics.statuses, tags))
+        warnings = [*inp.warnings, *project.draft.warnings, *doubts]
+        if not options.model_valves:
+            warnings += model_valve_hints(link for link in links if not project.is_controlled(str(link.id)))
     if inp.converted and len({node.position for node in nodes}) == 1:
         # wntr puts a node without coordinates at the origin.
         nodes = [replace(node, position=None) for node in nodes]
-    omitted = tuple(link for link in links if link.id in closed)
-    if omitted:
-        names = listed("pipe", [link.id for link in omitted])
-        warnings.append(f"left out, as closed with no control or rule to open: {names}")
+    shut, fixed_open = hydraulics.statuses.shut, hydraulics.statuses.fixed_open
+    readings = [Reading("link", name, "shut", why) for name, why in shut.items()]
+    readings += [
+        Reading("link", name, "two-way", "it is fixed open") for name in fixed_open if name not in shut
+    ]
     network = Network(
         inp.name,
         tuple(nodes),
-        tuple(link for link in links if link.id not in closed),
+        links,
         unit="L/s",
         path=inp.path,
-        omitted_links=omitted,
         warnings=tuple(warnings),
+        readings=tuple(readings),
+        inp=inp,
     )
-    return checked(network, hydraulic=True)
+    return in_service(with_real_sources(overridden(well_formed(network), options), hydraulics))
 
 
 def _rounded(value: float) -> float:
     return float(f"{value:.{_DIGITS}g}")
 
 
-def _nodes(project: Project, tank_sources: bool) -> Iterator[Node]:
-    for name, flows in zip(project.node_ids, mean_demands(project), strict=True):
+def _net(flows: list[float]) -> float:
+    net = _rounded(sum(flows))
+    # Categories that cancel must not leave a trickle that makes the junction a source.
+    return 0.0 if abs(net) < sum(map(abs, flows)) * 10**-_DIGITS else net
+
+
+def _demands(project: Project, options: NetworkOptions) -> tuple[dict[str, float], list[str]]:
+    """The net demand by node, and a warning if the model's own run draws something else."""
+    in_run = list(map(_net, mean_demands(project, over_run=True)))
+    used = in_run if options.mean_demand == "run" else list(map(_net, mean_demands(project)))
+    drawn, counted = (sum(net for net in each if net > 0) for each in (in_run, used))
+    warnings = []
+    if abs(drawn - counted) > _FAR * max(drawn, counted) and options.count == "demand":
+        warnings.append(
+            f"the model draws a mean of {drawn:.4g} L/s in its first {run_seconds(project) / 3600:g} hours, but "
+            f"losses rest on {counted:.4g} L/s, the mean of its whole patterns; --mean-demand run takes the former"
+        )
+    return dict(zip(project.node_ids, used, strict=True)), warnings
+
+
+def _tags(project: Project) -> _Tags:
+    """From the text, since the toolkit knows a long tag or one with spaces only by a stand-in."""
+    lines = (line.items for line in project.draft.lines_under("[TAGS]"))
+    return {(items[0][:4].upper(), items[1]): items[2] for items in lines if len(items) > 2}
+
+
+def _nodes(
+    project: Project, demands: Mapping[str, float], inflows: Mapping[str, float], tags: _Tags
+) -> Iterator[Node]:
+    for name, net in demands.items():
         kind, position = project.node_kind(name), project.position(name)
         position = position if position and _drawable(position) else None
-        if kind != "junction":
-            yield Node(name, 0.0, kind == "reservoir" or tank_sources, position)
-            continue
-        net = _rounded(sum(flows))
-        # Categories that cancel must not leave a trickle that makes the junction a source.
-        if abs(net) < sum(map(abs, flows)) * 10**-_DIGITS:
-            net = 0.0
-        inflow = -math.inf < net < 0
-        yield Node(name, 0.0 if inflow else net, inflow, position)
+        source = kind != "junction" or name in inflows
+        yield Node(
+            name, 0.0 if source else net, source, position, kind=kind, tag=tags.get(("NODE", name), "")
+        )
 
 
 def _drawable(point: Point) -> bool:
@@ -68,9 +105,19 @@ def _drawable(point: Point) -> bool:
     return all(abs(value) <= limits.MAX_NUMBER for value in point)
 
 
-def _links(project: Project) -> Iterator[Link]:
+def _links(project: Project, statuses: Statuses, tags: _Tags) -> Iterator[Link]:
+    # Diameters are in inches where lengths are in feet.
+    millimetres, two_way = 1.0 if project.metres == 1 else 25.4, set(statuses.fixed_open)
     for name in project.link_ids:
-        kind = project.link_kind(name)
-        length = _rounded(project.length(name)) if kind in _PIPES else 0.0
-        bends = tuple(filter(_drawable, project.bends(name)))
-        yield Link(name, *project.ends(name), 0.0, length, kind in _ONE_WAY, bends)
+        kind, diameter = project.link_kind(name), _rounded(project.diameter(name) * millimetres)
+        yield Link(
+            name,
+            *project.ends(name),
+            length=_rounded(project.length(name)) if kind in PIPES else 0.0,
+            one_way=kind in _ONE_WAY and name not in two_way,
+            bends=tuple(filter(_drawable, project.bends(name))),
+            closed=name in statuses.shut,
+            kind=kind,
+            diameter=diameter if 0 < diameter <= limits.MAX_NUMBER else None,
+            tag=tags.get(("LINK", name), ""),
+        )

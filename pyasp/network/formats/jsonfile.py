@@ -35,13 +35,22 @@ _LINK = {
     "one_way": False,
     "bends": (),
 }
+# A file may use these names for data of its own, so a value of another type is ignored like any unknown key.
+_MORE_TOP = {"source_valves": "required", "crs": None, "dry_length": 0}
+_MORE_NODE = {"kind": "junction", "tag": ""}
+_MORE_LINK = {"isolates": False, "closed": False, "kind": "pipe", "diameter": None, "tag": ""}
+_TYPES = {
+    **dict.fromkeys(("kind", "tag", "crs", "source_valves"), (str,)),
+    **dict.fromkeys(("isolates", "closed"), (bool,)),
+    **dict.fromkeys(("diameter", "dry_length"), (int, float)),
+}
 
 
 class _Table:
     """Reads objects of one kind. A misspelt key is refused; a key of the user's own is noted in `foreign`."""
 
-    def __init__(self, defaults: dict[str, Any], foreign: dict[str, None]) -> None:
-        self._defaults = defaults
+    def __init__(self, defaults: dict[str, Any], more: dict[str, Any], foreign: dict[str, None]) -> None:
+        self._defaults, self._more = defaults, more
         self._required = [key for key, value in defaults.items() if value is _REQUIRED]
         self._foreign = foreign
         self._passed: set[tuple[str, ...]] = set()
@@ -52,13 +61,20 @@ class _Table:
             self._passed.add(tuple(item))
         return self._defaults | item
 
+    def more(self, item: dict[str, Any]) -> dict[str, Any]:
+        given = {key: item[key] for key in self._more if item.get(key) is not None}
+        fitting = {key: value for key, value in given.items() if type(value) in _TYPES[key]}
+        self._foreign |= dict.fromkeys(key for key in given if key not in fitting)
+        return fitting
+
     def _allowed(self, item: Any) -> Collection[str]:
         if not isinstance(item, dict):
             return self._defaults
         absent = [key for key in self._defaults if key not in item]
-        own = {key: None for key in item if key not in self._defaults and not suggestion(key, absent)}
+        known = self._defaults | self._more
+        own = {key: None for key in item if key not in known and not suggestion(key, absent)}
         self._foreign |= own
-        return self._defaults | own
+        return known | own
 
 
 def _entry(item: Any, number: int | None) -> str:
@@ -72,21 +88,22 @@ def network_of_json(document: Any, path: Path) -> Network:
     if isinstance(document, dict) and document.get("format") not in (None, FORMAT):
         raise InputError(f"{path}: the format is {shown(document['format'])}; a network has {FORMAT!r}")
     foreign: dict[str, None] = {}
-    top = _Table(_TOP, foreign).read(document, path)
+    head = _Table(_TOP, _MORE_TOP, foreign)
+    top = head.read(document, path)
+    settings = head.more(top)
     for key in ("nodes", "links"):
         if not isinstance(top[key], list):
             raise InputError(f"{path}: {key!r} must be a list, not {shown(top[key])}")
     limits.check_size(path, len(top["nodes"]), len(top["links"]))
-    nodes, table, where = [], _Table(_NODE, foreign), f"{path}: node"
+    nodes, table, where = [], _Table(_NODE, _MORE_NODE, foreign), f"{path}: node"
     for number, item in enumerate(top["nodes"], 1):
         node = table.read(item, where, number)
         position = None if node["x"] is None and node["y"] is None else (node["x"], node["y"])
-        nodes.append(Node(node["id"], node["demand"], node["source"], position))
-    links, table, where = [], _Table(_LINK, foreign), f"{path}: link"
+        nodes.append(Node(node["id"], node["demand"], node["source"], position, **table.more(node)))
+    links, table, where = [], _Table(_LINK, _MORE_LINK, foreign), f"{path}: link"
     for number, item in enumerate(top["links"], 1):
         link = table.read(item, where, number)
-        ends = link["from"], link["to"]
-        links.append(Link(link["id"], *ends, link["demand"], link["length"], link["one_way"], link["bends"]))
+        links.append(Link(*map(link.__getitem__, _LINK), **table.more(link)))
     return Network(
         name=str(top["name"] or path.stem),
         nodes=tuple(nodes),
@@ -96,31 +113,43 @@ def network_of_json(document: Any, path: Path) -> Network:
         unit=str(top["unit"] or ""),
         path=path,
         warnings=(f"ignored the unknown {listed('key', foreign)}",) if foreign else (),
+        **settings,
     )
 
 
 def network_json(network: Network) -> str:
     """The network in our format, one node or link a line, without the keys that have their default."""
     head = (FORMAT, network.name, network.unit, network.valves, network.valves_per_pipe)
-    nodes = [(node.id, node.source, node.demand, *(node.position or ())) for node in network.nodes]
-    links = [
-        (link.id, link.start, link.end, link.demand, link.length, link.one_way, link.bends)
-        for link in network.links
+    # A layer may put a closed link back under pressure.
+    closed = [link for link in network.omitted_links if link.closed]
+    ends = {end for link in closed for end in (link.start, link.end)}
+    nodes = [
+        _members(_NODE, (node.id, node.source, node.demand, *(node.position or ())), _MORE_NODE, node)
+        for node in (*network.nodes, *(node for node in network.omitted_nodes if node.id in ends))
     ]
-    parts = [_members(_TOP, head, always="format")]
-    for key, defaults, rows in (("nodes", _NODE, nodes), ("links", _LINK, links)):
-        lines = ",\n".join(f"  {{{_members(defaults, row)}}}" for row in rows)
+    links = [
+        _members(_LINK, (k.id, k.start, k.end, k.demand, k.length, k.one_way, k.bends), _MORE_LINK, k)
+        for k in (*network.links, *closed)
+    ]
+    parts = [_members(_TOP, head, _MORE_TOP, network)]
+    for key, rows in (("nodes", nodes), ("links", links)):
+        lines = ",\n".join(f"  {{{row}}}" for row in rows)
         parts.append(f'"{key}": [\n{lines}\n ]')
     return "{\n " + ",\n ".join(parts) + "\n}\n"
 
 
-def _members(defaults: dict[str, Any], values: tuple[Any, ...], always: str = "") -> str:
+def _members(defaults: dict[str, Any], values: tuple[Any, ...], more: dict[str, Any], owner: object) -> str:
+    """The `values` under the keys of `defaults`, and the fields of the `owner` that `more` names."""
+    pairs = [
+        *zip(defaults.items(), values, strict=False),
+        *((each, getattr(owner, each[0])) for each in more.items()),
+    ]
     given = {
         key: int(value)
         if isinstance(value, float) and value.is_integer() and default is not _REQUIRED
         else value
-        for (key, default), value in zip(defaults.items(), values, strict=False)
-        if value != default or key == always
+        for (key, default), value in pairs
+        if value != default or key == "format"
     }
     return json.dumps(given, ensure_ascii=False)[1:-1]
 

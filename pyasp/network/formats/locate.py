@@ -19,7 +19,7 @@ _FACTS = re.compile(r"\s*(%|#[a-z]|[a-z_]\w*\s*\()")
 
 def named_networks() -> dict[str, Path]:
     """The shipped instances and wntr's library, by name. wntr is not imported."""
-    paths = sorted(INSTANCES.glob("*.json"))
+    paths = sorted(INSTANCES.glob("*.json")) + sorted(INSTANCES.glob("*.inp"))
     if (wntr := importlib.util.find_spec("wntr")) and wntr.origin:
         paths += sorted((Path(wntr.origin).parent / "library" / "networks").glob("*.inp"))
     return {path.stem: path for path in paths}

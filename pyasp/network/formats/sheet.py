@@ -1,11 +1,13 @@
 """Tables as spreadsheets and pandas save them, and ids that survive a spreadsheet."""
 
+import contextlib
 import csv
 import io
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
@@ -14,7 +16,15 @@ from pyasp.errors import InputError
 
 _DELIMITERS = ",;\t| "
 _HEADER_WITHIN = 50
-_COLUMNS = {"link": ("link", "pipe"), "node": ("node", "junction"), "existing": ("existing",)}
+_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+# By decimal mark, a number that may have its thousands grouped by the other mark.
+_WRITTEN = {
+    mark: re.compile(
+        rf"[+-]?(\d*|[1-9]\d{{0,2}}([{group}]\d{{3}})+)([{mark}]\d*)?([eE][+-]?\d{{1,3}})?", re.ASCII
+    )
+    for mark, group in (".,", ",.")
+}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 
 
@@ -24,58 +34,119 @@ def guard(text: str) -> str:
     return f"'{text}" if formula and not _NUMBER.fullmatch(text) else text
 
 
-def columns_of(header: Sequence[object], where: object, wanted: Iterable[str] = ()) -> dict[str, int]:
-    """The position of the `wanted` columns and of those of a valve layer, as far as the header has them."""
-    words = [re.sub(r"[\W_]+", "", str(cell)).casefold() for cell in header]
-    columns = {}
-    for column, names in ({name: (name,) for name in wanted} | _COLUMNS).items():
-        for spelling in (name + ending for name in names for ending in ("", "id", "name", "s")):
-            if words.count(spelling) > 1 and len(set(words)) > 1:
-                raise InputError(f"{where}: two columns are named {spelling!r}")
-            if spelling in words:
-                columns[column] = words.index(spelling)
-                break
-    return columns
+def word(text: object) -> str:
+    """A title or a keyword without its spaces, punctuation and letter case."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFC", str(text))).casefold()
 
 
-def csv_rows(text: str, where: object, required: Collection[str]) -> Iterator[tuple[str, dict[str, str]]]:
-    """The place and the named cells of each row below the header, which also tells the delimiter."""
-    found = [header for delimiter in _DELIMITERS if (header := _header(text, delimiter, where, required))]
+def _title(cell: object) -> str:
+    """Without a unit, as in `x (m)`."""
+    return word(_UNIT.sub("", str(cell))) or word(cell)
+
+
+@dataclass(frozen=True)
+class Schema:
+    """A kind of table: what a row is, the spellings of each column, and the sets of columns of which it needs one."""
+
+    noun: str
+    spellings: Mapping[str, tuple[str, ...]]
+    needs: tuple[tuple[str, ...], ...]
+
+    def columns(self, header: Sequence[object]) -> dict[str, int]:
+        """The position of each column that the header has."""
+        titles, columns = list(map(_title, header)), {}
+        for column, names in self.spellings.items():
+            spellings = (name + ending for name in names for ending in ("", "id", "name", "s"))
+            if found := next(filter(titles.__contains__, spellings), None):
+                columns[column] = titles.index(found)
+        return columns
+
+    def check(self, header: Sequence[object], where: object) -> None:
+        """Refuse a header that leaves in doubt which column is meant."""
+        titles, columns = list(map(_title, header)), self.columns(header)
+        for name in next((names for names in self.needs if all(name in columns for name in names)), ()):
+            if titles.count(title := titles[columns[name]]) > 1:
+                raise InputError(f"{where}: two columns are named {title!r}")
+
+    def fits(self, columns: Collection[str]) -> bool:
+        return any(all(name in columns for name in names) for names in self.needs)
+
+    @property
+    def wanted(self) -> str:
+        sets = (" and ".join(map(repr, names)) for names in self.needs)
+        return f"the column{'s' * (len(self.needs[0]) > 1)} {', or '.join(sets)}"
+
+
+def csv_table(text: str, where: object, schema: Schema) -> tuple[list[str], list[list[str]], list[str]]:
+    """The header, which also tells the delimiter, the rows below it, and the place of each."""
+    found = [each for delimiter in _DELIMITERS if (each := _header(text, delimiter, schema))]
     if not found:
-        names = " and ".join(map(repr, required))
-        raise InputError(f"{where}: no header row names the column{'s' * (len(required) > 1)} {names}")
-    _, first, delimiter, columns = min(found, key=lambda header: header[0])
+        raise InputError(f"{where}: no header row names {schema.wanted}")
+    _, first, delimiter = min(found, key=lambda header: header[0])
     lines = io.StringIO(text)
-    number = len(list(islice(_reader(lines, delimiter), first)))
+    *_, header = islice(_reader(lines, delimiter), first)
+    schema.check(header, where)
+    rows: list[list[str]] = []
     try:
         # Read loosely, a stray quote would swallow the rows below it.
         for row in _reader(lines, delimiter, strict=True):
-            number += 1
-            yield f"row {number}", {name: "".join(row[index : index + 1]) for name, index in columns.items()}
+            rows.append(row)
     except csv.Error as error:
-        raise InputError(f"{where}: row {number + 1}: not valid CSV: {error}") from None
+        raise InputError(f"{where}: row {first + len(rows) + 1}: not valid CSV: {error}") from None
+    return header, rows, [f"row {first + number}" for number in range(1, len(rows) + 1)]
+
+
+def csv_rows(text: str, where: object, required: Collection[str]) -> Iterator[tuple[str, dict[str, str]]]:
+    """The place and the `required` cells of each row below the header."""
+    schema = Schema("row", {name: (name,) for name in required}, (tuple(required),))
+    header, rows, places = csv_table(text, where, schema)
+    columns = schema.columns(header)
+    for place, row in zip(places, rows, strict=True):
+        yield place, {name: "".join(row[index : index + 1]) for name, index in columns.items()}
 
 
 def _reader(lines: io.StringIO, delimiter: str, *, strict: bool = False) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter == " ", strict=strict)
 
 
-def _header(
-    text: str, delimiter: str, where: object, required: Collection[str]
-) -> tuple[tuple[bool, int], int, str, dict[str, int]] | None:
+def _header(text: str, delimiter: str, schema: Schema) -> tuple[tuple[bool, int], int, str] | None:
     """The row with the most known columns. A title may hold the same words, so spaces rank last."""
-    best: dict[str, int] = {}
-    first = 0
+    most = first = 0
     try:
         for number, row in enumerate(islice(_reader(io.StringIO(text), delimiter), _HEADER_WITHIN), 1):
-            columns = (
-                columns_of(row, where, required) if delimiter != " " or len(row) <= len(_COLUMNS) else {}
-            )
-            if len(columns) > len(best) and all(name in columns for name in required):
-                best, first = columns, number
+            columns = schema.columns(row)
+            prose = delimiter == " " and len(row) > len(columns) + 2
+            if len(columns) > most and schema.fits(columns) and not prose:
+                most, first = len(columns), number
     except csv.Error:
         pass  # with the wrong delimiter a quote may never close; with the right one the full pass reports it
-    return ((delimiter == " ", -len(best)), first, delimiter, best) if best else None
+    return ((delimiter == " ", -most), first, delimiter) if most else None
+
+
+def plain_cell(cell: str, *, guarded: bool) -> str:
+    """A name without the marks that keep it text, and without the `.0` that a column of numbers gives it."""
+    if guarded and cell.startswith("'") and guard(cell[1:]) == cell:
+        return cell[1:]
+    cell = _bare(cell) if guarded else cell.strip()
+    return cell[:-2] if cell.endswith(".0") and cell[:-2].isdigit() else cell
+
+
+def plain_numbers(cells: Sequence[str]) -> list[float | None]:
+    """None for a cell that is no number. The cells tell their decimal mark together: `1,234` alone tells nothing."""
+    with contextlib.suppress(ValueError):
+        return list(map(float, cells))
+    texts = [re.sub(r"[\s'\u2019]", "", _bare(cell)).replace("\u2212", "-") for cell in cells]
+    fitting = [[mark for mark, form in _WRITTEN.items() if form.fullmatch(text)] for text in texts]
+    told = {marks[0] for marks in fitting if len(marks) == 1}
+    numbers: list[float | None] = []
+    for text, marks in zip(texts, fitting, strict=True):
+        if len(marks) > 1:
+            marks = list(told) if len(told) == 1 else [] if "," in text else ["."]
+        try:
+            numbers.append(float(text.replace("," if marks[0] == "." else ".", "").replace(",", ".")))
+        except (IndexError, ValueError):
+            numbers.append(None)
+    return numbers
 
 
 class IdMatcher:
@@ -110,6 +181,6 @@ def _bare(cell: str) -> str:
 def _value(cell: str) -> str | Decimal:
     text = " ".join(unicodedata.normalize("NFC", _bare(cell)).split())
     # `1,000` is a thousand in one country and 1 in another.
-    if _NUMBER.fullmatch(text) and not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+    if _NUMBER.fullmatch(text) and not _AMBIGUOUS.fullmatch(text):
         return Decimal(text.replace(",", "."))
     return text

@@ -3,13 +3,14 @@
 from pyasp.network.model import Network
 from pyasp.report.sheets import csv_text
 from pyasp.report.text import json_text
-from pyasp.valves.result import Evaluation, Front
+from pyasp.valves.result import Evaluation, Front, valves_json
 
 # Seconds to keep back from a time limit for writing each format: to start, and per link.
 _WRITING = {
     ".json": (0.0, 2.5e-5),
     ".csv": (0.0, 0.0),
     ".geojson": (0.05, 6e-5),
+    ".gpkg": (0.8, 1e-4),
     ".png": (1.2, 8e-5),
     ".svg": (1.0, 8e-5),
     ".html": (0.15, 5e-5),
@@ -26,9 +27,11 @@ def seconds_to_write(extension: str, network: Network) -> float:
 
 
 def _layer_csv(result: Evaluation) -> str:
-    if any(valve.existing for valve in result.valves):
-        return csv_text(("link", "node", "existing"), [(v.link, v.node, v.existing) for v in result.valves])
-    return csv_text(("link", "node"), [(valve.link, valve.node) for valve in result.valves])
+    """With each further column only if some valve needs it."""
+    records = valves_json([*result.valves, *(valve for valve in result.stuck_valves if valve.stuck)])
+    usual = {"existing": False, "id": "", "status": "open", "operable": True, "assumed": False}
+    columns = ["link", "node", *(name for name in usual if any(name in record for record in records))]
+    return csv_text(columns, [[(usual | record)[name] for name in columns] for record in records])
 
 
 def _front_csv(front: Front) -> str:
@@ -45,6 +48,10 @@ def render(result: Evaluation | Front, extension: str) -> str | bytes:
         from pyasp.report.valves.geojson import geojson
 
         return json_text(geojson(result)) + "\n"
+    if extension == ".gpkg":
+        from pyasp.report.valves.geopackage import geopackage
+
+        return geopackage(result)
     if extension == ".html":
         from pyasp.report.valves.page import valve_page
 

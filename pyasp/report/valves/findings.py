@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from pyasp.network.model import Network, Valve
 from pyasp.report.text import counted, figure, listing, percent
-from pyasp.valves.result import Evaluation, Front, Placement
+from pyasp.valves.result import Evaluation, Front, Isolation, Placement
 
 MEASURES = {"worst": "worst-case loss", "expected": "expected loss"}
 
@@ -24,21 +24,31 @@ def total_demand(network: Network) -> float:
 
 
 def valve_names(valves: Sequence[Valve]) -> list[str]:
-    """As `--stuck` takes them."""
-    return [f"{valve.link}:{valve.node}" for valve in valves]
+    return [valve.name for valve in valves]
 
 
 def new_valves(result: Evaluation) -> list[Valve]:
-    return [valve for valve in result.valves if not valve.existing]
+    return [valve for valve in result.valves if not (valve.existing or valve.closed)]
+
+
+def closed_valves(result: Evaluation) -> list[Valve]:
+    return [valve for valve in result.valves if valve.closed]
+
+
+def break_name(isolation: Isolation) -> str:
+    links = isolation.links
+    return f"breaks in links {listing(links)}" if len(links) > 1 else f"a break in link {isolation.link}"
 
 
 def headline(result: Evaluation) -> str:
     """`20 new valves beside 300 existing, 112 sectors`."""
     new = len(new_valves(result))
-    old = len(result.valves) - new
-    valves = counted(new, "valve")
-    if old:
+    assumed, closed = sum(valve.assumed for valve in result.valves), len(closed_valves(result))
+    old = sum(valve.existing and not valve.assumed for valve in result.valves)
+    valves = counted(len(result.valves) - assumed, "valve")
+    if old and (new or isinstance(result, Placement)):
         valves = f"{counted(new, 'new valve')} beside {old:,} existing"
+    valves += f" ({closed:,} closed)" * bool(closed) + f" and {assumed:,} assumed at sources" * bool(assumed)
     if isinstance(result, Placement) and new < result.budget:
         valves += f" (the budget allows {result.budget:,})"
     return f"{valves}, {counted(len(result.sectors), 'sector')}"

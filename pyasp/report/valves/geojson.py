@@ -1,4 +1,4 @@
-"""Links, nodes and valves as GeoJSON features, in the network's own coordinates."""
+"""Links, nodes and valves as GeoJSON features, in the network's own geometry."""
 
 from collections.abc import Iterator
 
@@ -32,10 +32,14 @@ def _sector_properties(graph: Graph, result: Evaluation) -> list[Json]:
 def _network_features(graph: Graph, layout: Layout, extra: list[Json]) -> Iterator[Json]:
     network = graph.network
     for link, line, more in zip(network.links, layout.lines, extra[graph.nodes :], strict=True):
-        yield _feature("LineString", line, kind="link", link=str(link.id), demand=link.demand, **more)
+        kind = "connector" if link.isolates else "link"
+        yield _feature("LineString", line, kind=kind, link=str(link.id), demand=link.demand, **more)
+    for name, line in layout.omitted_lines.items():
+        yield _feature("LineString", line, kind="left_out", link=name)
     for node, point, more in zip(network.nodes, layout.points, extra, strict=False):
-        kind = "source" if node.source else "junction"
-        yield _feature("Point", point, kind=kind, node=str(node.id), demand=node.demand, **more)
+        if not node.hidden:
+            kind = "source" if node.source else "junction"
+            yield _feature("Point", point, kind=kind, node=str(node.id), demand=node.demand, **more)
 
 
 def _valve_features(graph: Graph, layout: Layout, result: Evaluation, **more: object) -> Iterator[Json]:
@@ -43,22 +47,25 @@ def _valve_features(graph: Graph, layout: Layout, result: Evaluation, **more: ob
     if result.isolation:
         marks["shut"] = set(result.isolation.shut)
     for valve in (*result.valves, *result.stuck_valves):
-        yield _feature(
+        feature = _feature(
             "Point",
-            valve_point(graph, layout, valve),
+            valve.position or valve_point(graph, layout, valve),
             kind="valve",
-            link=str(valve.link),
-            node=str(valve.node),
-            existing=valve.existing,
+            **valve.to_json()
+            | {"link": str(valve.link), "node": str(valve.node), "existing": valve.existing},
             **{mark: valve in valves for mark, valves in marks.items()},
             **more,
         )
+        yield feature if feature["geometry"]["coordinates"] else feature | {"geometry": None}
 
 
-def geojson(result: Evaluation | Front) -> Json:
-    """A front has the network once, without sectors, and the valves of each budget."""
+def map_features(result: Evaluation | Front) -> tuple[list[Json], str | None, str]:
+    """The features, their coordinate system if it is known, and what to say of guessed places.
+
+    A front has the network once, without sectors, and the valves of each budget.
+    """
     graph = Graph((result.placements[0] if isinstance(result, Front) else result).network)
-    layout = lay_out(graph.network)
+    layout = lay_out(graph.network, bowed=False)
     if isinstance(result, Front):
         features = list(_network_features(graph, layout, [{}] * graph.elements))
         for each in result.placements:
@@ -66,10 +73,29 @@ def geojson(result: Evaluation | Front) -> Json:
     else:
         features = list(_network_features(graph, layout, _sector_properties(graph, result)))
         features += _valve_features(graph, layout, result)
+    return features, graph.network.crs, layout.caveat
+
+
+def _to_degrees(features: list[Json], crs: str) -> None:
+    from pyasp.network.tables.coordinates import DEGREES, converted
+
+    shapes = [each["geometry"] for each in features if each["geometry"]]
+    lines = [[shape["coordinates"]] if shape["type"] == "Point" else shape["coordinates"] for shape in shapes]
+    places = iter(converted([point for line in lines for point in line], crs, DEGREES))
+    for shape, line in zip(shapes, lines, strict=True):
+        moved = [next(places) for _ in line]
+        shape["coordinates"] = moved[0] if shape["type"] == "Point" else moved
+
+
+def geojson(result: Evaluation | Front) -> Json:
+    """In longitude and latitude, as the format demands, if the network's coordinate system is known."""
+    features, crs, caveat = map_features(result)
+    if crs:
+        _to_degrees(features, crs)
     return {
         "type": "FeatureCollection",
         "asphydro": "asphydro-geojson/1",
-        "name": graph.network.name,
-        "description": layout.caveat,
+        "name": (result.placements[0] if isinstance(result, Front) else result).network.name,
+        "description": caveat,
         "features": features,
     }

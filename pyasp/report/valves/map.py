@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from pyasp.network.model import Id, Point, Valve
-from pyasp.report.layout import Layout, Line, line_until
+from pyasp.report.layout import Layout, Line, line_until, point_along
 from pyasp.valves.problem.graph import Graph
 from pyasp.valves.result import Evaluation, Isolation
 
@@ -57,7 +57,10 @@ def sector_colours(graph: Graph, result: Evaluation) -> list[int]:
     at_node: list[set[int]] = [set() for _ in range(graph.nodes)]
     ends: list[list[int]] = [[] for _ in result.sectors]
     for place, node in enumerate(graph.node_at):
-        ends[ranks[graph.link_at(place)]].append(node)
+        if graph.breaks[place // 2]:
+            ends[ranks[graph.link_at(place)]].append(node)
+        elif ranks[node] != NO_SECTOR:  # the sectors on the two sides of a valve link meet at its start
+            ends[ranks[node]].append(graph.node_at[place & ~1])
     colours = []
     for rank, nodes in enumerate(ends):
         taken = {colour for node in nodes for colour in at_node[node]}
@@ -68,12 +71,34 @@ def sector_colours(graph: Graph, result: Evaluation) -> list[int]:
     return colours
 
 
-def valve_stub(layout: Layout, place: int) -> Line:
+def valve_stub(layout: Layout, place: int, share: float = 0.2) -> Line:
     """The line from a node to its valve, which is drawn a fifth of the way along the link."""
     line = layout.lines[place // 2]
-    return line_until(line[::-1] if place % 2 else line, 0.2)
+    return line_until(line[::-1] if place % 2 else line, share)
 
 
-def valve_point(graph: Graph, layout: Layout, valve: Valve) -> Point:
-    (place,) = graph.places([valve])
+def valve_point(graph: Graph, layout: Layout, valve: Valve) -> Point | None:
+    """A link that is a valve has it in the middle. A closed valve on a link that cannot be drawn has no point."""
+    number = graph.network.link_index.get(str(valve.link))
+    if number is None:
+        link = next(each for each in graph.network.omitted_links if each.id == valve.link)
+        line = layout.omitted_lines.get(str(link.id))
+        return (
+            point_along(line, 0.5 if link.isolates else 0.2 if valve.node == link.start else 0.8)
+            if line
+            else None
+        )
+    if not graph.breaks[number]:
+        return point_along(layout.lines[number], 0.5)
+    (place,) = graph.closed_places & {2 * number, 2 * number + 1} if valve.closed else graph.places([valve])
     return valve_stub(layout, place)[-1]
+
+
+def valve_points(graph: Graph, layout: Layout, valves: Iterable[Valve]) -> list[Point]:
+    return [point for valve in valves if (point := valve_point(graph, layout, valve))]
+
+
+def broken_numbers(graph: Graph, isolation: Isolation) -> list[int]:
+    """The broken links that are in the network."""
+    index = graph.network.link_index
+    return [index[str(link)] for link in isolation.links if str(link) in index]

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
-from pyasp.network.model import Point
+from pyasp.network.model import Point, Valve
 from pyasp.report.layout import Layout, lay_out
 from pyasp.report.page import render_page
 from pyasp.report.text import figure, percent
 from pyasp.report.valves import findings as words
-from pyasp.report.valves.map import INKS, PALETTE, sector_colours
+from pyasp.report.valves.map import INKS, PALETTE, broken_numbers, sector_colours, valve_point
 from pyasp.valves.problem.graph import Graph
 from pyasp.valves.result import Evaluation, Front, Json, Placement
 
@@ -15,7 +15,7 @@ from pyasp.valves.result import Evaluation, Front, Json, Placement
 _GRID = 10_000_000
 
 
-def _network_data(graph: Graph, layout: Layout) -> Json:
+def _network_data(graph: Graph, layout: Layout, closed: list[Valve]) -> Json:
     xs, ys = zip(*layout.points, strict=True)
     left, bottom = min(xs), min(ys)
     span = max(max(xs) - left, max(ys) - bottom) or 1
@@ -29,6 +29,11 @@ def _network_data(graph: Graph, layout: Layout) -> Json:
         "nodeAt": graph.node_at,
         "oneWay": [link for link, one_way in enumerate(graph.one_way) if one_way],
         "sources": graph.sources,
+        "drains": sorted(graph.drains),
+        "hidden": sorted(graph.node_at[place] for place in graph.closed_places),
+        "valveLinks": [link for link, breaks in enumerate(graph.breaks) if not breaks],
+        "valveIds": {place: v.id for v in graph.network.layer if v.id for place in graph.places([v])},
+        "closed": [(v.name, *flat([point])) for v in closed if (point := valve_point(graph, layout, v))],
         "demand": [float(f"{amount:.6g}") or 0 for amount in graph.demand],
         "points": flat(layout.points),
         "bends": {link: flat(line[1:-1]) for link, line in enumerate(layout.lines) if len(line) > 2},
@@ -91,10 +96,11 @@ def valve_page(result: Evaluation | Front) -> str:
         front=words.front_headline(result) if isinstance(result, Front) else "",
         caveat=layout.caveat,
         omitted=bool(layout.omitted),
+        closed=bool(words.closed_valves(last)),
         inks=INKS,
         warnings=list(dict.fromkeys(warning for each in layers for warning in each.warnings)),
         data={
-            "network": _network_data(graph, layout),
+            "network": _network_data(graph, layout, words.closed_valves(last)),
             "unit": last.network.unit,
             "palette": PALETTE,
             "inks": INKS,
@@ -103,6 +109,6 @@ def valve_page(result: Evaluation | Front) -> str:
             "layers": drawn,
             "spread": words.is_spread(layers),
             "first": len(layers) // 2 if isinstance(result, Front) else len(layers) - 1,
-            "broken": last.network.link_index[str(last.isolation.link)] if last.isolation else None,
+            "broken": broken_numbers(graph, last.isolation) if last.isolation else [],
         },
     )

@@ -19,10 +19,11 @@ from pyasp.report.valves.map import (
     INKS,
     NO_SECTOR,
     PALETTE,
+    broken_numbers,
     dryness,
     sector_colours,
     sector_ranks,
-    valve_point,
+    valve_points,
     valve_stub,
 )
 from pyasp.valves.problem.graph import Graph
@@ -69,6 +70,9 @@ def _draw_links(axes: Axes, graph: Graph, layout: Layout, result: Evaluation, wi
         inks = [INKS["quiet"] if rank == NO_SECTOR else PALETTE[colours[rank]] for rank in ranks]
         worst = [line for rank, line in zip(ranks[graph.nodes :], layout.lines, strict=True) if rank == 0]
         _draw_lines(axes, worst, color="#ffd9d6", linewidth=3 * width + 2, label="Sector with the worst loss")
+    for link in range(graph.links):
+        if not graph.breaks[link]:
+            inks[graph.nodes + link] = inks[graph.node_at[2 * link]]
     _draw_lines(
         axes, layout.omitted, color=INKS["quiet"], linewidth=width / 2, linestyle=":", label="Left out"
     )
@@ -77,7 +81,9 @@ def _draw_links(axes: Axes, graph: Graph, layout: Layout, result: Evaluation, wi
     for ink, line in zip(inks[graph.nodes :], layout.lines, strict=True):
         links[ink].append(line)
     for place in sorted(graph.places(result.valves)):
-        stubs[inks[graph.node_at[place]]].append(valve_stub(layout, place))
+        stubs[inks[graph.node_at[place]]].append(
+            valve_stub(layout, place, 0.2 if graph.breaks[place // 2] else 0.5)
+        )
     for ink, lines in links.items():
         _draw_lines(axes, lines, color=ink, linewidth=width, label=_MEANINGS.get(ink, ""))
     for ink, lines in stubs.items():
@@ -85,16 +91,20 @@ def _draw_links(axes: Axes, graph: Graph, layout: Layout, result: Evaluation, wi
 
 
 def _draw_valves(axes: Axes, graph: Graph, layout: Layout, result: Evaluation) -> None:
-    old, new = [valve for valve in result.valves if valve.existing], words.new_valves(result)
+    old, new = (
+        [valve for valve in result.valves if valve.existing and not valve.closed],
+        words.new_valves(result),
+    )
     ink, alarm = INKS["valve"], INKS["sector"]
     for label, valves, marker, face, edge, largest in (
         ("Existing valve", old, "o", "white", _SOFT, 5),
         ("New valve" if old else "Valve", new, "D", ink, "white", 6),
         ("Valve to shut", result.isolation.shut if result.isolation else (), "D", alarm, ink, 9),
+        ("Closed valve", words.closed_valves(result), "s", ink, "white", 7),
         ("Stuck valve", result.stuck_valves, "X", ink, "white", 11),
     ):
         size = largest * min(1, max(0.25, 9 / math.sqrt(len(valves) or 1)))
-        points = [valve_point(graph, layout, valve) for valve in valves]
+        points = valve_points(graph, layout, valves)
         _draw_marks(axes, points, marker=marker, ms=size, mfc=face, mec=edge, mew=size / 8, label=label)
 
 
@@ -118,7 +128,7 @@ def _map(result: Evaluation) -> Figure:
     graph, layout = Graph(network), lay_out(network)
     labelled = len(result.sectors) <= _MOST_LABELS and not isolation
     if isolation:
-        title = f"a break in link {isolation.link}, {counted(len(isolation.shut), 'valve')} to shut"
+        title = f"{words.break_name(isolation)}, {counted(len(isolation.shut), 'valve')} to shut"
         subtitle = f"Loss {words.amount(isolation.sector.loss, network.unit)}."
     else:
         title = words.headline(result)
@@ -145,8 +155,8 @@ def _map(result: Evaluation) -> Figure:
     _draw_marks(axes, sources, marker="s", ms=11 + width, mfc=INKS["source"], mec="white", label="Source")
     _draw_valves(axes, graph, layout, result)
     if isolation:
-        spot = point_along(layout.lines[network.link_index[str(isolation.link)]], 0.5)
-        _draw_marks(axes, [spot], marker="*", ms=16, mfc="white", mec=INKS["valve"], label="Break")
+        spots = [point_along(layout.lines[link], 0.5) for link in broken_numbers(graph, isolation)]
+        _draw_marks(axes, spots, marker="*", ms=16, mfc="white", mec=INKS["valve"], label="Break")
     if labelled:
         _label_sectors(axes, graph, layout, result)
     sheet.legend(loc="outside lower center", ncols=5, fontsize=9)

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
-from pyasp.network.model import Id
+from pyasp.network.model import Id, Valve
 from pyasp.report.text import counted, figure, listing, percent, table
 from pyasp.report.valves import findings as words
 from pyasp.valves.info import NetworkInfo
@@ -71,9 +71,25 @@ def _dry(title: str, ids: Sequence[Id]) -> str:
     return f"{title} ({len(ids):,}): {listing(ids, _MOST_IDS)}" if ids else ""
 
 
+def _shut_table(valves: Sequence[Valve]) -> str:
+    if not any(valve.id or valve.assumed for valve in valves):
+        return table(("Shut the valve on link", "Next to node"), [(v.link, v.node) for v in valves], "<<")
+    rows = [(v.id or ("(the source's own)" if v.assumed else ""), v.link, v.node) for v in valves]
+    return table(("Shut valve", "On link", "Next to node"), rows, "<<<")
+
+
+def _break_title(result: Evaluation, isolation: Isolation) -> str:
+    broken = set(isolation.links)
+    ranks = [f"{rank:,}" for rank, each in enumerate(result.sectors, 1) if not broken.isdisjoint(each.links)]
+    where = f"in sector{'s' * (len(ranks) > 1)} {listing(ranks)} of {len(result.sectors):,}"
+    return (
+        f"{result.network.name}: {words.break_name(isolation)}, {where if ranks else 'which no water reaches'}, "
+        f"need{'s' * (len(broken) < 2)} {counted(len(isolation.shut), 'valve')} shut"
+    )
+
+
 def _isolation_text(result: Evaluation, isolation: Isolation) -> str:
     sector, unit = isolation.sector, result.network.unit
-    shut = table(("Shut the valve on link", "Next to node"), [(v.link, v.node) for v in isolation.shut], "<<")
     dry = (sector.nodes, sector.links, isolation.unintended_nodes, isolation.unintended_links)
     titles = (
         "Dry junctions in the sector",
@@ -82,10 +98,8 @@ def _isolation_text(result: Evaluation, isolation: Isolation) -> str:
         "Unintended links",
     )
     return _blocks(
-        f"{result.network.name}: a break in link {isolation.link}, in sector "
-        f"{result.sectors.index(sector) + 1:,} of {len(result.sectors):,}, needs "
-        f"{counted(len(isolation.shut), 'valve')} shut",
-        shut if isolation.shut else "",
+        _break_title(result, isolation),
+        _shut_table(isolation.shut) if isolation.shut else "",
         _paragraphs(*map(_dry, titles, dry), "--json lists all." * (max(map(len, dry)) > _MOST_IDS + 1)),
         _paragraphs(
             f"Loss: {words.amount(sector.loss, unit)}, of which {figure(sector.demand)} in the sector "
@@ -181,10 +195,19 @@ def info_text(info: NetworkInfo) -> str:
         "Length": figure(info.length),
         "Demand": words.amount(info.demand, info.unit),
         "Floor": floor,
-        "Fewest valves": f"{info.min_valves:,}, one on each link at a source",
+        "Fewest valves": f"{info.min_valves:,}, one on each link at a source that has none",
+        "Valves today": f"{info.existing_valves:,}"
+        + f", of which {len(info.model_valves):,} are links of the model" * bool(info.model_valves)
+        + "; those at sources are assumed" * (info.source_valves == "assumed"),
+        **({"Customers": figure(info.customers)} if info.customers else {}),
         "Budget in file": "none" if info.budget is None else f"{info.budget:,}",
         "Valves a pipe": f"at most {info.valves_per_pipe}",
         "Coordinates": f"missing for {counted(missing, 'node')}" if missing else "complete",
         "Data problems": f"{len(info.warnings)}, see the warnings" if info.warnings else "none",
     }
-    return _blocks(info.name, "\n".join(f"{title:<16}{text}" for title, text in rows.items()))
+    readings = [(f"{each.element} {each.id}", each.read_as, each.why) for each in info.readings]
+    return _blocks(
+        info.name,
+        "\n".join(f"{title:<16}{text}" for title, text in rows.items()),
+        table(("Element", "Read as", "Why"), readings, "<<<") if readings else "",
+    )

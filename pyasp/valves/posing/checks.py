@@ -6,7 +6,7 @@ from typing import get_args, get_type_hints
 
 from pyasp.asp.encodings import shipped_encodings
 from pyasp.errors import InputError, suggestion
-from pyasp.valves.options import ValveOptions
+from pyasp.valves.options import REDUCTIONS, ValveOptions
 from pyasp.valves.portfolio.methods import METHODS
 
 _CHOICES = ("objective", "minmax", "sector_symmetry", "cycles", "sector_count", "milp_form")
@@ -20,6 +20,9 @@ def check_options(options: ValveOptions) -> None:
             raise InputError(
                 f"{name}: {given!r} is not one of {', '.join(choices)}{suggestion(str(given), choices)}"
             )
+    for name in options.force_reductions:
+        if name not in REDUCTIONS:
+            raise InputError(f"force_reductions: {name!r} is not one of {', '.join(REDUCTIONS)}")
     if options.valves_per_pipe not in (None, 1, 2):
         raise InputError(f"valves_per_pipe: must be 1 or 2, not {options.valves_per_pipe!r}")
     for name in ("time_limit", "work_limit", "threads"):

@@ -5,9 +5,10 @@ import math
 from pathlib import Path
 
 from pyasp.errors import InfeasibleError, InputError, NoResultError
-from pyasp.network.formats.layers import read_layer
+from pyasp.network.installed import with_valves
 from pyasp.network.model import Network
-from pyasp.valves.options import Layer, ValveOptions
+from pyasp.network.tables.layers import read_layer
+from pyasp.valves.options import ValveOptions
 from pyasp.valves.portfolio.methods import METHODS
 from pyasp.valves.problem.graph import Graph, Places
 from pyasp.valves.problem.statement import Problem
@@ -15,26 +16,27 @@ from pyasp.workers import call_within
 
 
 def pose(network: Network, options: ValveOptions, seconds: float = math.inf) -> tuple[Problem, list[str]]:
-    """The problem, and warnings about its layers. Grounding the user's rules may take up to `seconds`."""
-    graph = Graph(network)
-    warnings: list[str] = []
-
-    def places(layer: Layer, whole_links: bool) -> Places:
-        if isinstance(layer, tuple | list) and not layer:
-            return frozenset()
-        read = read_layer(layer, network, whole_links=whole_links)
-        warnings.extend(read.warnings)
-        return graph.places(read.valves)
-
-    existing = places(options.existing, whole_links=False) | graph.built_in
+    """The problem, and warnings beyond those of its network. Grounding the user's rules may take up to `seconds`."""
+    graph = Graph(with_valves(network, options.existing, extending=True))
+    barred = read_layer(options.forbidden, graph.network.uncut or network, whole_links=True)
+    forbidden, closed = graph.places(barred.valves), graph.closed_places
     problem = Problem(
         graph,
         options.objective,
         options.valves_per_pipe or network.valves_per_pipe,
-        existing,
+        frozenset(graph.installed),
+        own_forbidden=forbidden,
         rules=tuple(Path(path) for path in options.rules),
     )
-    problem = _restricted(problem, graph.source_places, places(options.forbidden, whole_links=True))
+    if problem.valves_per_pipe == 1:
+        closed |= {place ^ 1 for place in closed} - graph.source_places
+    problem = _restricted(problem, graph.source_places, forbidden | closed)
+    warnings = list(barred.warnings)
+    if problem.required and graph.network.layer:
+        warnings.append(
+            f"{len(problem.required)} of the new valves must go on links at a source, where today's valves have none; "
+            "if the sources have valves of their own, give --source-valves assumed"
+        )
     if problem.rules:
         general = options.encoding in METHODS
         try:

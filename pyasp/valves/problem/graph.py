@@ -5,8 +5,9 @@ A *place* is where a valve can sit: `2 * j` at the start of link `j`, and `2 * j
 """
 
 from collections.abc import Iterable
+from functools import cached_property
 
-from pyasp.network.model import Network, Valve
+from pyasp.network.model import Id, Network, Valve
 
 Places = frozenset[int]
 
@@ -37,6 +38,41 @@ class Graph:
             (link.length / total if total else alike) * (not link.isolates) for link in network.links
         ]
 
+    @cached_property
+    def installed(self) -> dict[int, Valve]:
+        """By place, the valves of the network's layer that stand open and can be shut."""
+        working = (valve for valve in self.network.layer if valve.operable)
+        return {place: valve for valve in working for place in self.places([valve])}
+
+    @cached_property
+    def closed_places(self) -> Places:
+        """Where a closed valve stands, and so no other."""
+        hidden = (
+            places for node, places in zip(self.network.nodes, self.places_at, strict=True) if node.hidden
+        )
+        return frozenset(place for places in hidden for place in places)
+
+    @cached_property
+    def drains(self) -> frozenset[int]:
+        """The nodes that pour water into a break in their sector."""
+        return frozenset(number for number, node in enumerate(self.network.nodes) if node.drains)
+
+    def sides(self, place: int) -> tuple[int, int]:
+        """The two elements that a valve parts."""
+        other = self.link_at(place) if self.breaks[place // 2] else self.node_at[place ^ 1]
+        return self.node_at[place], other
+
+    def named(self, elements: Iterable[int]) -> tuple[tuple[Id, ...], tuple[Id, ...]]:
+        """The ids of the nodes and of the links among these, without hidden nodes and links that are valves."""
+        nodes, links = [], []
+        for element in elements:
+            if element >= self.nodes:
+                if self.breaks[element - self.nodes]:
+                    links.append(self.network.links[element - self.nodes].id)
+            elif not self.network.nodes[element].hidden:
+                nodes.append(self.network.nodes[element].id)
+        return tuple(nodes), tuple(links)
+
     def link_at(self, place: int) -> int:
         """The element of the link that a place is on."""
         return self.nodes + place // 2
@@ -60,5 +96,6 @@ class Graph:
         return next((place for place in (2 * number, 2 * number + 1) if self.node_at[place] == end), None)
 
     def places(self, valves: Iterable[Valve]) -> Places:
-        """The places of valves that a layer reader has checked."""
-        return frozenset(place for each in valves if (place := self.place(each.link, each.node)) is not None)
+        """The places of checked valves: two for a link that is a valve, and none for a closed one."""
+        found = [place for v in valves if not v.closed and (place := self.place(v.link, v.node)) is not None]
+        return frozenset(found + [place ^ 1 for place in found if place in self.built_in])

@@ -59,7 +59,7 @@ def test_sources(save):
         return [node.id for node in read_network(save(text), **keywords).nodes if node.source]
 
     assert sources(INP, tank_sources=False) == ["R"]
-    assert sources(inp_with("[DEMANDS]\nc 1\nc -1 day")) == ["c", "R", "T"]
+    assert sources(inp_with("[DEMANDS]\nc 1\nc -5 day")) == ["c", "R", "T"]
     assert sources(inp_with("[DEMANDS]\nc 0.3\nc -0.1\nc -0.2")) == ["R", "T"]
 
 
@@ -125,4 +125,4 @@ def test_outside_files_that_wntr_refuses(shared):
     for path in paths:
         network = read_network(path)
         assert network.links, path
-        assert not network.warnings, path
+        assert not any("EPANET" in warning for warning in network.warnings), path

@@ -1,6 +1,8 @@
 from dataclasses import replace
 
-from pyasp.network import Link, Network, Node, Valve, read_network
+import pytest
+
+from pyasp.network import Link, Network, NetworkOptions, Node, Valve, read_network
 from pyasp.network.generate import generate
 from pyasp.report.valves.page import valve_page
 from pyasp.valves.evaluation import evaluate
@@ -98,3 +100,15 @@ def test_a_city_is_searchable_and_its_table_stays_short(open_page):
     page.locator("#find").press_sequentially(str(network.links[9000].id))
     page.keyboard.press("Enter")
     assert page.inner_text("#break h2") == f"Break in link {network.links[9000].id}"
+
+
+def test_valves_of_the_model_and_several_breaks(open_page):
+    town = read_network("valved-town", NetworkOptions(model_valves="TCV"))
+    result = evaluate(town, [Valve("P170", town.links[169].end, closed=True)], broken=["P3", "P90"])
+    page = open_page(valve_page(result))
+    assert page.inner_text("#break h2") == "Breaks in links P3, P90"
+    assert [row[0] for row in rows(page, "shut")] == [valve.id for valve in result.isolation.shut]
+    assert page.evaluate("state.isolation.sector.loss") == pytest.approx(result.isolation.sector.loss)
+    assert page.evaluate("state.layer.sectors.map(each => each.links.length)") == [
+        len(sector.links) for sector in result.sectors
+    ]

@@ -60,7 +60,7 @@ function along(view, link, distance) {
 const middleOf = (view, link) => along(view, link, (length) => length / 2);
 const nodeSpot = (view, node) => [view.x(NET.points[2 * node]), view.y(NET.points[2 * node + 1])];
 const valveSpot = (view, place) => along(view, place >> 1, (length) => {
-  const inset = Math.min(18, length * 0.3);
+  const inset = VALVE_LINKS.has(place >> 1) ? length / 2 : Math.min(18, length * 0.3);
   return place & 1 ? length - inset : inset;
 });
 
@@ -68,6 +68,7 @@ const valveSpot = (view, place) => along(view, place >> 1, (length) => {
 function linkUnder(view, px, py) {
   let [best, nearest] = [null, 10];
   for (const link of linksNear(view, px, py, px, py, nearest)) {
+    if (VALVE_LINKS.has(link)) continue;
     for (const [x, y, dx, dy, length] of segments(view, link)) {
       const part = Math.max(0, Math.min(1, ((px - x) * dx + (py - y) * dy) / (length ** 2 || 1)));
       const distance = Math.hypot(x + part * dx - px, y + part * dy - py);
@@ -128,6 +129,7 @@ function drawValves(context, view, links, scale) {
     for (const place of fresh) mark(context, "diamond", valveSpot(view, place), size(fresh, 7), INKS.valve);
   }
   context.globalAlpha = 1;
+  for (const [, x, y] of NET.closed) mark(context, "square", [view.x(x), view.y(y)], 5, INKS.valve);
   for (const place of seen(layer.stuck)) mark(context, "cross", valveSpot(view, place), 7, INKS.valve);
   for (const place of seen(isolation?.shut ?? [])) {
     mark(context, "diamond", valveSpot(view, place), 9, INKS.sector, INKS.valve);
@@ -145,11 +147,18 @@ function drawLabels(context, view, links, nodes) {
     context.strokeText(text, x, y);
     context.fillText(text, x, y);
   };
+  const visible = new Set(links);
+  for (const place of onePerValve(Object.keys(NET.valveIds).map(Number))) {
+    if (!visible.has(place >> 1)) continue;
+    const [x, y] = valveSpot(view, place);
+    write(NET.valveIds[place], x + 9, y + 17, "600", INKS.source);
+  }
+  for (const [name, x, y] of NET.closed) write(name, view.x(x) + 9, view.y(y) + 17, "600", INKS.source);
   for (const node of nodes) {
     const [x, y] = nodeSpot(view, node);
     write(NET.nodes[node], x + 8, y - 9, "600", INKS.valve);
   }
-  for (const link of links) {
+  for (const link of links.filter((each) => !VALVE_LINKS.has(each))) {
     const [x, y] = middleOf(view, link);
     write(NET.links[link], x + 6, y + 15, "italic", "#5a6775");
   }
@@ -161,6 +170,7 @@ function drawMap(context, view) {
   const width = Math.max(1.1, Math.min(4.5, 70 / Math.sqrt(links.length)));
   const close = links.length <= 8 * MOST_LABELLED_LINKS;
   const nodes = new Set(close ? links.flatMap((link) => NET.nodeAt.slice(2 * link, 2 * link + 2)) : []);
+  for (const node of HIDDEN) nodes.delete(node);
 
   Object.assign(context, { strokeStyle: "#98a4b0", lineWidth: 1.2, lineJoin: "round" }).setLineDash([2, 4]);
   for (const line of NET.omitted) strokeLine(context, view, line);
@@ -168,7 +178,7 @@ function drawMap(context, view) {
   context.lineCap = close ? "round" : "butt";
   const dry = (link) => isolation?.dry.has(NODES + link) ?? false;
   for (const link of [...links.filter((each) => !dry(each)), ...links.filter(dry)]) {
-    context.strokeStyle = colourOf(NODES + link);
+    context.strokeStyle = colourOf(VALVE_LINKS.has(link) ? NET.nodeAt[2 * link] : NODES + link);
     context.lineWidth = width + dry(link);
     strokeLine(context, view, LINES[link]);
   }
@@ -186,9 +196,9 @@ function drawMap(context, view) {
   for (const node of nodes) mark(context, "disc", nodeSpot(view, node), width * 0.7 + 1, colourOf(node));
   for (const node of NET.sources) mark(context, "square", nodeSpot(view, node), 7 + width / 2, INKS.source);
   drawValves(context, view, links, close ? 1 : 0.8);
-  if (isolation) {
-    mark(context, "disc", middleOf(view, isolation.link), 9, "#fff", INKS.valve);
-    mark(context, "cross", middleOf(view, isolation.link), 5.5, INKS.sector);
+  for (const link of isolation?.links ?? []) {
+    mark(context, "disc", middleOf(view, link), 9, "#fff", INKS.valve);
+    mark(context, "cross", middleOf(view, link), 5.5, INKS.sector);
   }
   if (found) mark(context, "disc", found(view), 17, "#0b63b622", INKS.source);
   if (links.length <= MOST_LABELLED_LINKS) drawLabels(context, view, links, nodes);

@@ -3,13 +3,20 @@ const NET = DATA.network;
 const NODES = NET.nodes.length;
 const LINKS = NET.links.length;
 const ONE_WAY = new Set(NET.oneWay);
-const SOURCES = new Set(NET.sources);
+const DRAINS = new Set(NET.drains);
+// The far sides of closed valves, which no list names.
+const HIDDEN = new Set(NET.hidden);
+// A link that is itself a valve has both its places, and is in no sector.
+const VALVE_LINKS = new Set(NET.valveLinks);
 const PLACES_AT = NET.nodes.map(() => []);
 NET.nodeAt.forEach((node, place) => PLACES_AT[node].push(place));
 
 const linkAt = (place) => NODES + (place >> 1);
 const placesOf = (item) => (item < NODES ? PLACES_AT[item] : [2 * (item - NODES), 2 * (item - NODES) + 1]);
 const across = (item, place) => (item < NODES ? linkAt(place) : NET.nodeAt[place]);
+const isPipe = (item) => item >= NODES && !VALVE_LINKS.has(item - NODES);
+const onePerValve = (places) => places.filter((place) => !(place & 1 && VALVE_LINKS.has(place >> 1)));
+const farSide = (place) => (VALVE_LINKS.has(place >> 1) ? NET.nodeAt[place ^ 1] : linkAt(place));
 const amount = (value) => `${figure(value)} ${DATA.unit}`.trim();
 const counted = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
 
@@ -29,17 +36,26 @@ function openLayer(stored) {
         items.push(other);
       }
     }
-    sector.links = items.filter((item) => item >= NODES).map((item) => item - NODES);
-    sector.sources = items.filter((item) => SOURCES.has(item));
+    sector.links = items.filter(isPipe).map((item) => item - NODES);
+    sector.sources = items.filter((item) => DRAINS.has(item));
     return sector;
   });
-  return { ...stored, valves, sectors, sectorOf };
+  const lists = ["old", "new", "idle", "stuck"].map((key) => [key, onePerValve(stored[key])]);
+  return { ...stored, ...Object.fromEntries(lists), valves, sectors, sectorOf };
 }
 
-// The valves to shut for a break in `link`. `dry` maps each element that goes dry to "sector" or "unintended".
-function isolate(layer, link) {
-  const sector = layer.sectorOf[NODES + link];
-  const inside = (item) => layer.sectorOf[item] === sector;
+// Several sectors that are shut together, as one.
+function joined(sectors, dry) {
+  const demand = (why) => [...dry].reduce((sum, [item, is]) => sum + (is === why ? NET.demand[item] : 0), 0);
+  const [own, unintended] = [demand("sector"), demand("unintended")];
+  const rank = sectors.map((sector) => sector.rank).join(", ");
+  return { rank, loss: own + unintended, own, unintended, sources: sectors.flatMap((sector) => sector.sources) };
+}
+
+// The valves to shut for breaks in `links`. `dry` maps each element that goes dry to "sector" or "unintended".
+function isolate(layer, ...links) {
+  const sectors = [...new Set(links.map((link) => layer.sectorOf[NODES + link]))];
+  const inside = (item) => sectors.includes(layer.sectorOf[item]);
   const reached = NET.sources.filter((source) => !inside(source));
   const fed = new Uint8Array(NODES + LINKS);
   for (const source of reached) fed[source] = 1;
@@ -54,6 +70,7 @@ function isolate(layer, link) {
   }
   const dry = new Map();
   fed.forEach((wet, item) => wet || dry.set(item, inside(item) ? "sector" : "unintended"));
-  const shut = [...layer.valves].filter((place) => inside(NET.nodeAt[place]) !== inside(linkAt(place)));
-  return { link, sector, dry, shut: shut.sort((a, b) => a - b) };
+  const shut = onePerValve([...layer.valves]).filter((place) => inside(NET.nodeAt[place]) !== inside(farSide(place)));
+  const sector = sectors.length > 1 ? joined(sectors, dry) : sectors[0];
+  return { links, sector, dry, shut: shut.sort((a, b) => a - b) };
 }

@@ -1,6 +1,8 @@
 const view = new MapView(byId("map"), boundsOf(LINES), drawMap, (x, y) => showBreak(linkUnder(view, x, y)));
 const withUnit = (title) => (DATA.unit ? `${title} (${DATA.unit})` : title);
+const ID_COLUMN = { title: "Valve", text: true, value: (place) => NET.valveIds[place] ?? "" };
 const VALVE_COLUMNS = [
+  ...(Object.keys(NET.valveIds).length ? [ID_COLUMN] : []),
   { title: "On link", text: true, value: (place) => NET.links[place >> 1] },
   { title: "Next to node", text: true, value: (place) => NET.nodes[NET.nodeAt[place]] },
 ];
@@ -32,9 +34,9 @@ function folded(id, title, open, columns, rows, onPick) {
   return element("details", { open, hidden: !rows.length }, element("summary", {}, title), holder);
 }
 
-function breakReport({ link, sector, dry, shut }) {
-  const nodes = [...dry.keys()].filter((item) => item < NODES);
-  const links = [...dry.keys()].filter((item) => item >= NODES);
+function breakReport({ links: broken, sector, dry, shut }) {
+  const nodes = [...dry.keys()].filter((item) => item < NODES && !HIDDEN.has(item));
+  const links = [...dry.keys()].filter(isPipe);
   const columns = (title, name) => [
     { title, text: true, value: name },
     { title: "Why", text: true, value: (item) => (dry.get(item) === "sector" ? "in the sector" : "unintended") },
@@ -43,7 +45,7 @@ function breakReport({ link, sector, dry, shut }) {
   const sources = sector.sources.map((node) => NET.nodes[node]).join(", ");
   return [
     element("header", {},
-      element("h2", {}, `Break in link ${NET.links[link]}`),
+      element("h2", {}, `${broken.length > 1 ? "Breaks in links" : "Break in link"} ${broken.map((link) => NET.links[link]).join(", ")}`),
       element("button", { onclick: zoomToBreak }, "Zoom to it"),
       element("button", { onclick: () => showBreak(null) }, "Close")),
     element("div", { className: "cards" }, ...[
@@ -61,8 +63,8 @@ function breakReport({ link, sector, dry, shut }) {
   ];
 }
 
-function showBreak(link) {
-  state.isolation = link === null ? null : isolate(state.layer, link);
+function showBreak(link, ...more) {
+  state.isolation = link === null ? null : isolate(state.layer, link, ...more);
   state.found = null;
   byId("break").replaceChildren(...(state.isolation ? breakReport(state.isolation) : []));
   byId("break").hidden = byId("key-break").hidden = !state.isolation;
@@ -106,7 +108,7 @@ function showLayer(stored) {
   markSector = sectorTable(layer);
   markBudget(stored);
   if (byId("chart")) drawChart(byId("chart"), stored, showLayer);
-  showBreak(state.isolation?.link ?? null);
+  showBreak(...(state.isolation?.links ?? [null]));
 }
 
 // Links come before nodes; asking again for an id that both have gives the other.
@@ -116,8 +118,15 @@ function find(text) {
     return exact >= 0 ? exact : ids.findIndex((id) => id.toLowerCase() === text.trim().toLowerCase());
   };
   const [link, node] = [position(NET.links), position(NET.nodes)];
-  byId("not-found").textContent = text && link < 0 && node < 0 ? "No such link or node" : "";
-  if (link >= 0 && (node < 0 || state.isolation?.link !== link)) {
+  const valve = Object.keys(NET.valveIds)[position(Object.values(NET.valveIds))] ?? (VALVE_LINKS.has(link) ? 2 * link : null);
+  const closed = NET.closed[position(NET.closed.map(([name]) => name))];
+  byId("not-found").textContent = text && link < 0 && node < 0 && valve === null && !closed ? "No such link or node" : "";
+  if (valve !== null && (link < 0 ? node < 0 : VALVE_LINKS.has(link))) {
+    zoomToValve(Number(valve));
+  } else if (closed && link < 0 && node < 0) {
+    state.found = () => [view.x(closed[1]), view.y(closed[2])];
+    view.fit();
+  } else if (link >= 0 && (node < 0 || !state.isolation?.links.includes(link))) {
     showBreak(link);
     zoomToBreak();
   } else if (node >= 0) {
@@ -166,7 +175,7 @@ view.canvas.onpointerleave = () => (byId("tip").hidden = true);
 document.addEventListener("keydown", (event) => event.key === "Escape" && showBreak(null));
 
 showLayer(DATA.layers[DATA.first]);
-if (DATA.broken !== null) {
-  showBreak(DATA.broken);
+if (DATA.broken.length) {
+  showBreak(...DATA.broken);
   zoomToBreak();
 }

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from pyasp.network import Link, Network, Node, Valve, read_network
-from pyasp.network.formats.layers import Layer, read_layer
+from pyasp.network.tables.layers import Layer, read_layer
 from tests.network.samples import refusal
 
 LINKS = [("007", "R", 12), ("p é", 12, "3.0"), ("01", "R", "3.0"), ("001", "R", "3.0"), ("水管", "R", 12)]

@@ -1,0 +1,31 @@
+"""A flag that takes one value must not be given two: the parser would keep the last without a word."""
+
+import copy
+from typing import Any
+
+from typer.core import TyperCommand
+
+from pyasp.errors import InputError
+
+
+class StrictCommand(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        single = [
+            copy.copy(each) for each in self.params if each.param_type_name == "option" and not each.multiple
+        ]
+        for option in single:
+            option.multiple = True
+        # A twin of the command collects every value.
+        twin, names = copy.copy(self), {option.name for option in single}
+        twin.params = [*single, *(each for each in self.params if each.name not in names)]
+        given, _, _ = twin.make_parser(ctx).parse_args(args=list(args))
+        for option in single:
+            if len(values := dict.fromkeys(given.get(option.name or "") or ())) > 1:
+                if option.secondary_opts:
+                    raise InputError(
+                        f"{option.opts[0]} and {option.secondary_opts[0]} are both given; choose one"
+                    )
+                raise InputError(
+                    f"{option.opts[0]} takes one value, but is given {' and '.join(map(repr, values))}"
+                )
+        return super().parse_args(ctx, args)

@@ -1,0 +1,57 @@
+"""What a loss counts, and where on the network that sits."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+
+from pyasp.network.model import Network, amended
+
+
+def with_counted_demand(network: Network) -> Network:
+    """Apply the options `customers`, `count` and `demand_on`."""
+    options = network.options
+    if options.customers is not None:
+        from pyasp.network.tables.customers import read_customers
+
+        customers, warnings = read_customers(options.customers, network)
+        network = amended(network, customers=customers, warnings=(*network.warnings, *warnings))
+    if options.count == "customers":
+        network = _in_customers(network)
+    return _on_pipes(network) if options.demand_on == "pipes" else network
+
+
+def _in_customers(network: Network) -> Network:
+    at_node: dict[object, float] = defaultdict(float)
+    on_link: dict[object, float] = defaultdict(float)
+    for customer in network.customers:
+        if customer.link is None:
+            at_node[customer.node] += customer.count
+        else:
+            on_link[customer.link] += customer.count
+    return amended(
+        network,
+        unit="customers",
+        nodes=tuple(replace(node, demand=at_node[node.id]) for node in network.nodes),
+        links=tuple(replace(link, demand=on_link[link.id]) for link in network.links),
+        # A layer may put a closed pipe back under pressure.
+        omitted_links=tuple(replace(link, demand=on_link[link.id]) for link in network.omitted_links),
+    )
+
+
+def _on_pipes(network: Network) -> Network:
+    """Spread each junction's demand over its pipes, by length. A junction without a pipe keeps its own."""
+    pipes_at = defaultdict(list)
+    for link in network.links:
+        if link.is_pipe:
+            pipes_at[link.start].append(link)
+            pipes_at[link.end].append(link)
+    added: dict[object, float] = defaultdict(float)
+    nodes = []
+    for node in network.nodes:
+        pipes = pipes_at[node.id] if node.demand and not node.source else []
+        total = math.fsum(pipe.length for pipe in pipes)
+        for pipe in pipes:
+            added[pipe.id] += node.demand * (pipe.length / total if total else 1 / len(pipes))
+        nodes.append(replace(node, demand=0.0) if pipes else node)
+    links = (replace(k, demand=k.demand + added[k.id]) if k.id in added else k for k in network.links)
+    return amended(network, nodes=tuple(nodes), links=tuple(links))

@@ -1,0 +1,123 @@
+"""Customers: each at a node, on a pipe, or at a point beside one."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+
+from pyasp import limits
+from pyasp.errors import InputError
+from pyasp.files import INSTANCES
+from pyasp.network.formats.sheet import Schema, plain_numbers
+from pyasp.network.formats.text import listed, shown
+from pyasp.network.model import Customer, Link, Network, Node
+from pyasp.network.tables.elements import Named
+from pyasp.network.tables.table import LINK_COLUMN, NODE_COLUMN, POINT, POINT_COLUMNS, Table, read_table
+
+_OWN_COLUMNS = {
+    "id": (
+        "customerid",
+        "id",
+        "customer",
+        "account",
+        "accountno",
+        "accountnumber",
+        "meter",
+        "name",
+        "feature",
+    ),
+    "class": ("class", "customerclass", "customercl", "customerc", "category", "type", "customertype", "use"),
+    "count": ("count", "customercount", "connections", "households", "dwellings", "units", "quantity"),
+}
+_SCHEMA = Schema(
+    "customer", LINK_COLUMN | NODE_COLUMN | POINT_COLUMNS | _OWN_COLUMNS, (("node",), ("link",), *POINT)
+)
+# A thousand in one country, and 1 in another.
+_GROUPED = re.compile(r"\s*[1-9]\d{0,2}[.,]\d{3}\s*")
+_MOST_LISTED = 20
+
+
+def read_customers(
+    source: str | os.PathLike[str], network: Network
+) -> tuple[tuple[Customer, ...], list[str]]:
+    """The customers of a file, or of the shipped network of that name, and warnings."""
+    shipped = INSTANCES / f"{Path(source).name.lower()}-customers.csv"
+    by_name = not os.path.isfile(source) and Path(source).name == str(source) and os.path.isfile(shipped)
+    return read_table(shipped if by_name else source, _SCHEMA, lambda table: _customers(table, network))
+
+
+def _customers(table: Table, network: Network) -> tuple[tuple[Customer, ...], list[str]]:
+    ids, classes, homes = table.labels("id"), table.labels("class"), _homes(table, network)
+    if not homes:
+        raise InputError(f"{table.where}: there is no customer with a node, a pipe or a point")
+    names, counts = (
+        [name or place for name, place in zip(ids, table.places, strict=True)],
+        _counts(table, homes),
+    )
+    customers, dry = [], []
+    for row, home in sorted(homes.items()):
+        if isinstance(home, Node):
+            customer = Customer(names[row], home.id, None, classes[row], counts[row])
+        elif home.isolates:  # a valve has no length to live along
+            customer = Customer(names[row], home.start, None, classes[row], counts[row])
+        else:
+            customer = Customer(names[row], None, home.id, classes[row], counts[row])
+        customers.append(customer)
+        if str(home.id) not in (network.node_index if isinstance(home, Node) else network.link_index):
+            dry.append(names[row])
+    located = table.points(row for row in range(len(ids)) if row not in homes)
+    lost = [
+        row for row, name in enumerate(ids) if row not in homes and (name or table.shapes or classes[row])
+    ]
+    metres = network.options.customer_tolerance
+    troubles = {
+        f"left out, with no pipe within {metres:g} m (--customer-tolerance)": [names[row] for row in located],
+        "left out, with no node, pipe or point": [names[row] for row in lost if row not in located],
+        "on what is shut or left out of the network": dry,
+        "each row counts, although the id is repeated": [
+            n for n, rows in Counter(ids).items() if n and rows > 1
+        ],
+    }
+    warnings = table.doubts(ids + classes)
+    warnings += [
+        f"{text}: {listed('customer', found, _MOST_LISTED)}" for text, found in troubles.items() if found
+    ]
+    return tuple(customers), [f"{table.where}: {warning}" for warning in warnings]
+
+
+def _homes(table: Table, network: Network) -> dict[int, Node | Link]:
+    """By row. A node comes before a pipe, and both before a point."""
+    nodes = Named(table, "node", (*network.nodes, *network.omitted_nodes))
+    links = Named(table, "link", (*network.links, *network.omitted_links))
+    homes: dict[int, Node | Link] = {}
+    for row in range(len(table.rows)):
+        if not nodes.blank(row):
+            homes[row] = nodes.one(row)
+        elif not links.blank(row):
+            homes[row] = links.one(row)
+    if points := table.points(row for row in range(len(table.rows)) if row not in homes):
+        from pyasp.network.tables.snapping import Snapper
+
+        pipes = [
+            link for link in (*network.links, *network.omitted_links) if link.is_pipe and not link.closed
+        ]
+        homes |= Snapper(table, points, network, pipes).nearest(network.options.customer_tolerance)
+    return homes
+
+
+def _counts(table: Table, rows: Mapping[int, object]) -> dict[int, float]:
+    cells = table.cells("count")
+    given = [row for row in rows if cells[row].strip()]
+    counts = dict.fromkeys(rows, 1.0)
+    for row, count in zip(given, plain_numbers([cells[row] for row in given]), strict=True):
+        if (
+            count is None
+            or not 0 <= count <= limits.MAX_NUMBER
+            or (table.sheet and _GROUPED.fullmatch(cells[row]))
+        ):
+            raise table.fault(
+                row, f"count must be a plain number from 0, such as 1200, not {shown(cells[row])}"
+            )
+        counts[row] = count
+    return counts
