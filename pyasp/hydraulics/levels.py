@@ -43,7 +43,5 @@ def node_levels(project: Project) -> Levels:
             low, high = min(heads), max(heads)
         elif start < low + _EMPTY_METRES:
             levels.empty.add(name)
-            # It stays so if the run gives it no time to fill.
-            high = high if project.times.duration else low
         levels.lowest[name], levels.highest[name] = low, high
     return levels

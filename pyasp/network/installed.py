@@ -38,13 +38,20 @@ def with_valves(network: Network, layer: LayerSource, *, extending: bool = False
     valves = [valve for valve in valves if valve.closed or str(valve.link) in network.link_index]
     if network.source_valves == "assumed":
         valves += _assumed(network, valves)
-    readings = [
-        Reading("valve", v.name, "closed", f"link {v.link} passes nothing at node {v.node}") for v in closed
-    ]
-    readings += [Reading("valve", valve.name, "stuck open", "it is not operable") for valve in stuck]
-    network = amended(network, layer=tuple(valves), readings=(*network.readings, *readings))
+    network = amended(network, layer=tuple(valves), readings=(*base.readings, *_readings(base, valves)))
     object.__setattr__(network, "uncut", base)
     return network
+
+
+def _readings(network: Network, valves: list[Valve]) -> Iterator[Reading]:
+    named = {link.id for link in network.omitted_links if link.closed and link.isolates}
+    for valve in valves:
+        if valve.stuck:
+            yield Reading("valve", valve.name, "stuck open", "it is not operable")
+        elif valve.closed and valve.link not in named:
+            yield Reading(
+                "valve", valve.name, "closed", f"link {valve.link} passes nothing at node {valve.node}"
+            )
 
 
 def _on_link(link: Link, valves: list[Valve], opened: bool) -> list[Valve]:

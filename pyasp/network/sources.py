@@ -41,6 +41,9 @@ def with_real_sources(network: Network, hydraulics: Hydraulics) -> Network:
     for name, limit in limits.items():
         if name not in false and not supply.covers(name, limit / _AMPLE):
             doubts.setdefault(name, f"it counts as boundless, although it brings only {limit:.3g} L/s")
+    for name in judged:
+        if name in hydraulics.levels.empty and name not in false:
+            doubts.setdefault(name, "it starts empty, but can fill")
     readings = [Reading("node", name, "no source", why) for name, why in false.items()]
     readings += [Reading("node", name, "source", why) for name, why in doubts.items()]
     warnings = []
@@ -143,7 +146,7 @@ class _Supply:
             heads = (head for other, head in levels.highest.items() if other != name)
             lifted = self._suctions or self._inflows or any(head > levels.lowest[name] for head in heads)
             if not lifted or levels.highest[name] <= levels.lowest[name]:
-                return "it starts empty and does not fill"
+                return "it starts empty and cannot fill"
         if self.serves(name, levels.highest[name]):
             return ""
         return "it lies below every consumer and feeds no pump"

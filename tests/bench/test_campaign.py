@@ -124,3 +124,21 @@ def test_the_files_that_exist_tell_a_legacy_code_page(tmp_path, codec):
         read_campaign(path)
     shutil.copy(INSTANCES / "example.json", tmp_path / name)
     assert tmp_path / name in read_campaign(path).inputs
+
+
+def test_a_campaign_says_how_its_networks_are_read(runs_of):
+    plain, counted = runs_of(
+        """
+        networks = [
+            "valved-town",
+            { network = "valved-town", name = "people", customers = "valved-town", count = "customers", closed = "P3" },
+        ]
+        model_valves = "TCV"
+        valves = 1
+        """
+        + ONE
+    )
+    assert [run.job.subject.unit for run in (plain, counted)] == ["L/s", "customers"]
+    assert "P3" in plain.job.subject.link_index.keys() - counted.job.subject.link_index.keys()
+    assert plain.job.subject.source_valves == "assumed"
+    assert plain.row.input_hash != counted.row.input_hash

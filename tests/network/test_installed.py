@@ -5,7 +5,16 @@ from dataclasses import replace
 
 import pytest
 
-from pyasp import NetworkOptions, Valve, ValveOptions, evaluate, place_valves, read_network, write_network
+from pyasp import (
+    NetworkOptions,
+    Valve,
+    ValveOptions,
+    evaluate,
+    instance_facts,
+    place_valves,
+    read_network,
+    write_network,
+)
 from pyasp.network.generate import generate
 from pyasp.report.valves.files import EXTENSIONS, render
 from pyasp.valves.info import network_info
@@ -194,3 +203,8 @@ def test_outside_models_match_their_targets(shared):
         )
         found = {"sectors": len(result.sectors), "worst": result.worst, "expected": result.expected}
         assert found == pytest.approx(wanted, rel=1e-5), name
+
+
+def test_facts_keep_the_valves_of_the_model(save):
+    network = read_network(save(SPURS), NetworkOptions(model_valves="TCV", source_valves="required"))
+    assert figures(evaluate(save(instance_facts(network, 2), "facts.lp"))) == figures(evaluate(network))

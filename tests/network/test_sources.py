@@ -22,7 +22,7 @@ def loss(save, sections, **options):
         {"reservoirs": "x 100 low", "patterns": "low 0.1 0.2", "pipes": FEED},
         {"reservoirs": "x 12", "junctions": "hill 80 0", "pumps": "boost e hill POWER 1", "pipes": FEED},
         {"tanks": "x 10 2 0 5 10 0", "pipes": FEED},
-        {"tanks": "x 60 1 1 5 10 0", "pipes": FEED},
+        {"tanks": "x 60 1 1 1 10 0", "pipes": FEED},
         {"tanks": "x 95 0 0 5 10 0", "pipes": FEED, "times": "Duration 24"},
         {"reservoirs": "x 90", "junctions": "y 0 0", "pipes": "feed x y 5 99 99", "valves": "f y s 99 FCV 3"},
     ],
@@ -47,7 +47,6 @@ def test_a_source_that_cannot_deliver_hides_no_outage(save, sections):
             "pipes": "feed x y 5 99 99",
             "pumps": "lift y s POWER 9",
         },
-        {"tanks": "x 60 1 1 5 10 0", "pipes": FEED, "times": "Duration 24"},
         {
             "reservoirs": "x 90",
             "junctions": "y 0 0",
@@ -60,6 +59,12 @@ def test_a_source_that_can_deliver_stays(save, sections):
     lost, network = loss(save, sections)
     assert (lost, network.readings) == (0, ())
     assert loss(save, sections, no_sources="x")[0] == ALL
+
+
+def test_an_empty_tank_that_can_fill_counts_with_a_warning(save):
+    lost, network = loss(save, {"tanks": "x 60 1 1 5 10 0", "pipes": FEED})
+    assert (lost, network.readings[0].why) == (0, "it starts empty, but can fill")
+    assert "--no-source NODE" in network.warnings[0]
 
 
 def test_a_field_of_wells_counts_without_its_trickles(save):

@@ -42,6 +42,7 @@ _LINK_FACTS = {
     "source": _predicate("source", node=Raw),
     "link": _predicate("link", link=Raw, start=Raw, end=Raw),
     "one_way": _predicate("one_way", link=Raw),
+    "model_valve": _predicate("model_valve", link=Raw),
     "length": _predicate("length", link=Raw, steps=int),
     "demand": _predicate("demand", element=Raw, steps=int),
     "demand_unit": _predicate("demand_unit", unit=Raw),
@@ -166,12 +167,13 @@ def _from_edges(facts: _Facts) -> tuple[list[Node], list[Link]]:
 
 def _from_links(facts: _Facts) -> tuple[list[Node], list[Link]]:
     rows, sources, one_way = facts.rows("link"), facts.ids("source"), facts.ids("one_way")
-    names = facts.ids("node") | sources
+    names, valves = facts.ids("node") | sources, facts.ids("model_valve")
     lengths = _scaled(facts, "length", facts.unique(facts.rows("length"), "length of link"))
     on_nodes, on_links = _demands(facts, "node"), _demands(facts, "link")
     link_ids = {row[0] for row in rows}
     for predicate, kind, used, known in (
         ("one_way", "link", one_way, link_ids),
+        ("model_valve", "link", valves, link_ids),
         ("length", "link", lengths, link_ids),
         ("demand", "link", on_links, link_ids),
         ("demand", "node", on_nodes, names),
@@ -181,7 +183,15 @@ def _from_links(facts: _Facts) -> tuple[list[Node], list[Link]]:
                 raise facts.fault(f"{predicate}: unknown {kind} {shown(name)}")
     nodes = [Node(name, on_nodes.get(name, 0), name in sources) for name in names]
     links = [
-        Link(name, start, end, on_links.get(name, 0), lengths.get(name, 1), name in one_way)
+        Link(
+            name,
+            start,
+            end,
+            on_links.get(name, 0),
+            lengths.get(name, 1),
+            name in one_way,
+            isolates=name in valves,
+        )
         for name, start, end in rows
     ]
     return nodes, links

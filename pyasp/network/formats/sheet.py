@@ -125,6 +125,8 @@ def _header(text: str, delimiter: str, schema: Schema) -> tuple[tuple[bool, int]
 
 def plain_cell(cell: str, *, guarded: bool) -> str:
     """A name without the marks that keep it text, and without the `.0` that a column of numbers gives it."""
+    if cell.isalnum():
+        return cell
     if guarded and cell.startswith("'") and guard(cell[1:]) == cell:
         return cell[1:]
     cell = _bare(cell) if guarded else cell.strip()

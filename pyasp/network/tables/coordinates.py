@@ -19,12 +19,11 @@ _MARGIN_DEGREES = 3
 
 def system(code: str, where: object) -> CRS:
     try:
-        found = CRS.from_user_input(code)
+        return CRS.from_user_input(code)
     except ProjError:
         raise InputError(
             f"{where}: unknown coordinate system {shown(code)}; give a code such as EPSG:32632"
         ) from None
-    return found
 
 
 @lru_cache

@@ -50,7 +50,7 @@ class Snapper(Generic[_Element]):
         owners = np.repeat(np.arange(len(drawn)), [len(line) for _, line in drawn])
         is_node = isinstance(drawn[0][0], Node)
         self._shapes = shapely.points(corners) if is_node else shapely.linestrings(corners, indices=owners)
-        self._tree = shapely.STRtree(self._shapes)
+        self._tree = shapely.STRtree(self._shapes, node_capacity=4)
         self._box = corners.min(axis=0), corners.max(axis=0)
         self._metre = self._map_units_per_metre()
         self.points = dict(zip(points, self._in_network_system(list(points.values())), strict=True))

@@ -85,7 +85,7 @@ def _draw_links(axes: Axes, graph: Graph, layout: Layout, result: Evaluation, wi
             valve_stub(layout, place, 0.2 if graph.breaks[place // 2] else 0.5)
         )
     for ink, lines in links.items():
-        _draw_lines(axes, lines, color=ink, linewidth=width, label=_MEANINGS.get(ink, ""))
+        _draw_lines(axes, lines, color=ink, linewidth=width, label=_MEANINGS[ink] if result.isolation else "")
     for ink, lines in stubs.items():
         _draw_lines(axes, lines, color=ink, linewidth=width)
 

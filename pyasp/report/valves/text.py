@@ -195,7 +195,8 @@ def info_text(info: NetworkInfo) -> str:
         "Length": figure(info.length),
         "Demand": words.amount(info.demand, info.unit),
         "Floor": floor,
-        "Fewest valves": f"{info.min_valves:,}, one on each link at a source that has none",
+        "Fewest valves": f"{info.min_valves:,}, one on each link at a source"
+        + " that has none" * bool(info.existing_valves or not info.min_valves),
         "Valves today": f"{info.existing_valves:,}"
         + f", of which {len(info.model_valves):,} are links of the model" * bool(info.model_valves)
         + "; those at sources are assumed" * (info.source_valves == "assumed"),

@@ -12,6 +12,7 @@ from pyasp import NetworkOptions, Valve, evaluate, read_network
 from pyasp.network.tables.coordinates import DEGREES, converted
 from pyasp.network.tables.layers import read_layer
 from pyasp.report.layout import point_along
+from pyasp.report.valves.files import render
 from tests.network.samples import RING, refusal
 
 FORMATS = [".csv", ".geojson", ".gpkg", ".shp"]
@@ -140,8 +141,6 @@ def test_dissolved_valves_give_the_same_sectors_from_every_format(request, tmp_p
 
 
 def test_geojson_keeps_parallel_pipes_straight(save):
-    from pyasp.report.valves.files import render
-
     result = evaluate(save(RING.replace("ne n e", "twin n e 100 200 130\nne n e")), [("ne", "n")])
     lines = {
         f["properties"].get("link"): f["geometry"]
