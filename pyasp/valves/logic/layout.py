@@ -75,5 +75,5 @@ class Layout:
     def is_safe(self, switch: str) -> bool:
         """Whether a reduction is sound, or else the user's own choice: by its flag, or by editing its file."""
         options = self._options
-        asked = getattr(options, switch) != getattr(_DEFAULTS, switch)
+        asked = switch in options.force_reductions or getattr(options, switch) != getattr(_DEFAULTS, switch)
         return not self.edits or asked or self.switches[switch] in self.edits

@@ -17,12 +17,10 @@ from pyasp.files import SHIPPED_ENCODINGS, encoding_path
 from pyasp.valves.logic import predicates as asp
 from pyasp.valves.logic.facts import Facts, symbols
 from pyasp.valves.logic.features import check_features, features_of
-from pyasp.valves.logic.layout import Layout, encoding_file
+from pyasp.valves.logic.layout import Layout
 from pyasp.valves.logic.vocabulary import GIVEN, OPEN_TO_RULES, Vocabulary
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.problem.statement import Problem
-
-__all__ = ["Program", "check_clingo_options", "clingo_options", "encoding_file"]
 
 _INTERFACE = {("case", 1), ("breaks", 2), ("lost", 2), ("unsupported", 1)}
 _FLAGS = {

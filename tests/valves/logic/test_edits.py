@@ -69,6 +69,7 @@ def test_an_edit_anywhere_in_the_program_turns_them_off(name, copy):
     encoding = copy(name, NO_VALVE) / "sectors.lp"
     assert reductions(encoding) == set()
     assert reductions(encoding, cycles="all") == {"cycles"}
+    assert reductions(encoding, force_reductions=["valve_symmetry"]) == {"valve_symmetry"}
 
 
 def test_an_edit_may_ask_for_a_valve_that_parts_nothing(copy):
