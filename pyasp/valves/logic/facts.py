@@ -75,9 +75,17 @@ class Facts:
         yield from (asp.Demand(self.element(each), self.demand.steps[each]) for each in self.consumers)
         yield from (asp.Length(*each) for each in zip(links, length.steps, strict=True))
         yield from (asp.Existing(*self.ids(place)) for place in sorted(self.problem.existing))
-        own = self.problem.own_forbidden
-        forbidden = self.problem.forbidden if own is None else own
-        yield from (asp.Forbidden(*self.ids(place)) for place in sorted(forbidden))
+        yield from (asp.Forbidden(*self.ids(place)) for place in sorted(self._forbidden()))
+
+    def _forbidden(self) -> Places:
+        """Rules read only the user's own. Otherwise the reductions must know all that `placement.lp` cannot derive."""
+        problem = self.problem
+        if problem.own_forbidden is None:
+            return problem.forbidden
+        if problem.rules:
+            return problem.own_forbidden
+        crowded = {place ^ 1 for place in problem.fixed if problem.valves_per_pipe == 1}
+        return problem.own_forbidden | (problem.forbidden - crowded)
 
     @cached_property
     def ranks(self) -> list[clingo.Symbol]:

@@ -71,7 +71,11 @@ class Rules:
         facts = [asp.Budget(budget), *(asp.Wanted(*self._facts.ids(place)) for place in sorted(places))]
         solver = self._ground("rules/nearest.lp", facts=symbols(facts), options=["--heuristic=Domain"])
         found: list[Places] = []
-        solver.solve(lambda model: found.append(self._facts.places(model)), seconds, _NEAREST_CONFLICTS)
+        literals = self._valve_literals(solver)
+        empty = [-literals[place] for place in sorted(self._problem.forbidden)]
+        solver.solve(
+            lambda model: found.append(self._facts.places(model)), seconds, _NEAREST_CONFLICTS, empty
+        )
         return found[-1] if found else None
 
     @cached_property

@@ -13,7 +13,7 @@ class Problem:
 
     Existing valves are free; all others count in the budget. With one valve a pipe, the far end of a pipe
     with an existing or required valve is in `forbidden` already, and so is what the rules rule out.
-    `own_forbidden` is the user's layer without these additions, which is all that ASP gets to read.
+    `own_forbidden` is the user's layer without these additions, which is all that rules get to read.
     """
 
     graph: Graph

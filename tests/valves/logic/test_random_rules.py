@@ -1,5 +1,6 @@
 """Random rules over every documented predicate, and edited encodings, against brute force."""
 
+import dataclasses
 import json
 import math
 import random
@@ -11,7 +12,7 @@ from pyasp.files import ENCODINGS
 from pyasp.valves.posing.pose import pose
 from pyasp.valves.problem.graph import Graph
 from tests import oracle
-from tests.valves.problems import METHODS, random_switches, run_method, seeds
+from tests.valves.problems import METHODS, optima, random_problem, random_switches, run_method, seeds
 
 # Harmless in a program of their own. Each would do harm if it mixed with ours.
 OWN_NAMES = """
@@ -152,6 +153,8 @@ def ruled(seed, path):
 def test_a_rule_means_the_same_under_every_method(seed, tmp_path):
     trial, tests = ruled(seed, tmp_path / "rules.lp")
     encoding = random.Random(f"method {seed}").choice(METHODS)
+    if encoding == "milp":
+        trial.budgets = trial.budgets[:-1]  # it meets a rule by excluding one placement after another
     board = trial.check(
         tests, trial.options(encoding=encoding, rules=[tmp_path / "rules.lp"], **random_switches(seed))
     )
@@ -172,6 +175,14 @@ def test_two_workers(seed, tmp_path):
     found = valve_front(trial.network, trial.budgets, options).placements
     assert {each.budget: each.value for each in found} == pytest.approx(truth)
     assert {each.status for each in found} == {"optimal"}
+
+
+@pytest.mark.parametrize("seed", seeds(6))
+def test_places_barred_beyond_the_users_layer_stay_empty(seed):
+    problem = dataclasses.replace(random_problem(seed, "worst"), own_forbidden=frozenset())
+    truth = optima(problem, 2)
+    board = run_method(problem, truth, ValveOptions(encoding="reach", warm_start=False))
+    assert {budget: board.bound(budget) for budget in truth} == pytest.approx(truth)
 
 
 @pytest.mark.parametrize("seed", seeds(24))

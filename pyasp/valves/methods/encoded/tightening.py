@@ -49,6 +49,10 @@ class Tightening:
         atoms = solver.control.symbolic_atoms
         found = ((place, atoms[valve]) for place, valve in enumerate(facts.valves))
         self._literals = {place: atom.literal for place, atom in found if atom}
+        # Beside rules, `forbidden/2` does not hold all places that take no valve.
+        with solver.control.backend() as backend:
+            for place in problem.forbidden & self._literals.keys():
+                backend.add_rule([], [self._literals[place]])
         self._mirrors = mirrors(problem.graph, solver.control) if program.moves_valves else {}
         self._sized = False
 
