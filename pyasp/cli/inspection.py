@@ -15,7 +15,7 @@ from pyasp.report.text import json_text
 
 _Layer = Annotated[
     Path | None,
-    Argument(metavar="[LAYER]", help="Today's valves: a CSV, GeoJSON, GeoPackage, shapefile or result."),
+    Argument(metavar="LAYER", help="Today's valves: a CSV, GeoJSON, GeoPackage, shapefile or result."),
 ]
 
 

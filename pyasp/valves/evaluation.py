@@ -4,6 +4,7 @@ import operator
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 from pyasp.errors import InputError, suggestion
 from pyasp.network import NetworkSource, read_network
@@ -75,24 +76,33 @@ def assess(graph: Graph, places: Places, existing: Places = frozenset()) -> Eval
     )
 
 
-def _stuck_places(graph: Graph, stuck: Iterable[Valve | Id]) -> Places:
+def _stuck_places(graph: Graph, stuck: Iterable[Valve | Id]) -> tuple[Places, list[str]]:
     """Each of `stuck` is a valve, an asset id, the text `LINK:NODE`, or a link, which stands for the valves on it."""
     found: list[Valve] = []
-    layer = graph.network.layer
+    layer, warnings = graph.network.layer, []
     for each in stuck:
         text = f"{each.link}:{each.node}" if isinstance(each, Valve) else str(each)
-        named = [] if isinstance(each, Valve) else [valve for valve in layer if valve.id == text]
-        meant = named or [valve for valve in layer if text in (f"{valve.link}:{valve.node}", str(valve.link))]
-        if not meant:
-            hint = (
-                suggestion(text, (v.name for v in layer))
-                or "; name one by its id, as LINK:NODE, or by its link"
+        by_id = [] if isinstance(each, Valve) else [valve for valve in layer if valve.id == text]
+        by_place = [valve for valve in layer if text in (f"{valve.link}:{valve.node}", str(valve.link))]
+        if by_id and by_place and by_id != by_place:
+            warnings.append(
+                f"stuck valve {text!r} is taken as an id; for a valve on that link, give LINK:NODE"
             )
+        if not (meant := by_id or by_place):
+            names = (valve.name for valve in layer)
+            hint = suggestion(text, names) or "; name one by its id, as LINK:NODE, or by its link"
             raise InputError(f"stuck valve {text!r}: the layer has no such valve{hint}")
         if all(valve.closed for valve in meant):
             raise InputError(f"stuck valve {text!r}: it is closed already; --open {meant[0].link} opens it")
         found += meant
-    return graph.places(found)
+    return graph.places(valve for valve in found if valve.operable), warnings
+
+
+def _several(given: Any) -> Iterable[Any]:
+    """One may be given bare."""
+    if given is None:
+        return ()
+    return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def evaluate(
@@ -108,21 +118,12 @@ def evaluate(
     not close; each is a `Valve`, an asset id, the text `LINK:NODE`, or a link for all the valves on it.
     """
     graph = Graph(with_valves(read_network(network), layer))
-    jammed = (
-        _stuck_places(graph, [stuck] if isinstance(stuck, str | Valve) else stuck) & graph.installed.keys()
-    )
-    places = frozenset(graph.installed) - jammed
-    names = (
-        ()
-        if broken is None
-        else broken
-        if isinstance(broken, Iterable) and not isinstance(broken, str)
-        else [broken]
-    )
-    links = broken_links(graph.network, names)
+    jammed, warnings = _stuck_places(graph, _several(stuck))
+    places, links = frozenset(graph.installed) - jammed, broken_links(graph.network, _several(broken))
     result = assess(graph, places)
     return replace(
         result,
-        stuck_valves=(*_valves(graph, frozenset(jammed), frozenset()), *result.stuck_valves),
+        warnings=(*result.warnings, *warnings),
+        stuck_valves=(*_valves(graph, jammed, frozenset()), *result.stuck_valves),
         isolation=isolation(graph, places, result, links) if links else None,
     )

@@ -9,7 +9,7 @@ from pathlib import Path
 from pyasp import limits
 from pyasp.errors import InputError
 from pyasp.files import INSTANCES
-from pyasp.network.formats.sheet import Schema, plain_numbers
+from pyasp.network.formats.sheet import Schema, plain_numbers, word
 from pyasp.network.formats.text import listed, shown
 from pyasp.network.model import Customer, Link, Network, Node
 from pyasp.network.tables.elements import Named
@@ -35,6 +35,7 @@ _SCHEMA = Schema(
 )
 # A thousand in one country, and 1 in another.
 _GROUPED = re.compile(r"\s*[1-9]\d{0,2}[.,]\d{3}\s*")
+_TOTALS = ("total", "grandtotal", "sum")
 _MOST_LISTED = 20
 
 
@@ -48,7 +49,10 @@ def read_customers(
 
 
 def _customers(table: Table, network: Network) -> tuple[tuple[Customer, ...], list[str]]:
-    ids, classes, homes = table.labels("id"), table.labels("class"), _homes(table, network)
+    ids, classes = table.labels("id"), table.labels("class")
+    # A spreadsheet's last row may add up the others.
+    rows = range(len(ids) - bool(ids and word(ids[-1]) in _TOTALS))
+    homes = _homes(table, rows, network)
     if not homes:
         raise InputError(f"{table.where}: there is no customer with a node, a pipe or a point")
     names, counts = (
@@ -66,7 +70,7 @@ def _customers(table: Table, network: Network) -> tuple[tuple[Customer, ...], li
         customers.append(customer)
         if str(home.id) not in (network.node_index if isinstance(home, Node) else network.link_index):
             dry.append(names[row])
-    located = table.points(row for row in range(len(ids)) if row not in homes)
+    located = table.points(row for row in rows if row not in homes)
     lost = [
         row for row, name in enumerate(ids) if row not in homes and (name or table.shapes or classes[row])
     ]
@@ -76,7 +80,7 @@ def _customers(table: Table, network: Network) -> tuple[tuple[Customer, ...], li
         "left out, with no node, pipe or point": [names[row] for row in lost if row not in located],
         "on what is shut or left out of the network": dry,
         "each row counts, although the id is repeated": [
-            n for n, rows in Counter(ids).items() if n and rows > 1
+            n for n, times in Counter(ids).items() if n and times > 1
         ],
     }
     warnings = table.doubts(ids + classes)
@@ -86,17 +90,17 @@ def _customers(table: Table, network: Network) -> tuple[tuple[Customer, ...], li
     return tuple(customers), [f"{table.where}: {warning}" for warning in warnings]
 
 
-def _homes(table: Table, network: Network) -> dict[int, Node | Link]:
+def _homes(table: Table, rows: range, network: Network) -> dict[int, Node | Link]:
     """By row. A node comes before a pipe, and both before a point."""
     nodes = Named(table, "node", (*network.nodes, *network.omitted_nodes))
     links = Named(table, "link", (*network.links, *network.omitted_links))
     homes: dict[int, Node | Link] = {}
-    for row in range(len(table.rows)):
+    for row in rows:
         if not nodes.blank(row):
             homes[row] = nodes.one(row)
         elif not links.blank(row):
             homes[row] = links.one(row)
-    if points := table.points(row for row in range(len(table.rows)) if row not in homes):
+    if points := table.points(row for row in rows if row not in homes):
         from pyasp.network.tables.snapping import Snapper
 
         pipes = [

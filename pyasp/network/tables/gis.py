@@ -1,7 +1,11 @@
 """The features of GeoJSON, GeoPackages and shapefiles."""
 
+import contextlib
 import math
+import shutil
+import tempfile
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -26,7 +30,8 @@ class Features:
     points: list[Point | None] = field(default_factory=list)
 
     def add(self, number: int, record: dict[str, Any], point: Point | None) -> None:
-        if record.get("kind") not in _SCENERY:
+        names_one_element = (record.get("link") is None) != (record.get("node") is None)
+        if not (names_one_element and record.get("kind") in _SCENERY):
             self.numbers.append(number)
             self.records.append(record)
             self.points.append(point if point and all(map(math.isfinite, point)) else None)
@@ -86,10 +91,10 @@ def gis_features(path: Path, noun: str) -> Features:
             if not any(file.with_suffix(each).exists() for each in (ending, ending.upper())):
                 raise InputError(f"{path}: a shapefile needs its {ending} file beside it")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _plainly_named(file.resolve()) as plain:
             warnings.simplefilter("ignore")
-            layer = _chosen_layer(dict(list_layers(file.resolve())), layer, noun, file)
-            about, _, geometry, columns = raw.read(file.resolve(), layer=layer, datetime_as_string=True)
+            layer = _chosen_layer(dict(list_layers(plain)), layer, noun, file)
+            about, _, geometry, columns = raw.read(plain, layer=layer, datetime_as_string=True)
     except (errors.DataSourceError, errors.DataLayerError, UnicodeDecodeError) as error:
         raise InputError(f"{path}: cannot be read as a GeoPackage or shapefile: {error}") from None
     count = len(geometry) if geometry is not None else max(map(len, columns), default=0)
@@ -103,6 +108,19 @@ def gis_features(path: Path, noun: str) -> Features:
         record = {name: column[row] for name, column in zip(about["fields"], values, strict=True)}
         features.add(row + 1, record, tuple(next(points)) if is_point else None)
     return features
+
+
+@contextlib.contextmanager
+def _plainly_named(file: Path) -> Iterator[Path]:
+    """The file, or a copy of it and its companions if pyogrio would read its path as an address."""
+    if not set("!?#;") & set(str(file)):
+        yield file
+        return
+    with tempfile.TemporaryDirectory(prefix="asphydro-") as folder:
+        for each in file.parent.iterdir():
+            if each.stem == file.stem and each.is_file():
+                shutil.copy(each, Path(folder, f"layer{each.suffix}"))
+        yield Path(folder, f"layer{file.suffix}")
 
 
 def _chosen_layer(shapes: dict[str, str | None], asked: str | None, noun: str, file: Path) -> str:

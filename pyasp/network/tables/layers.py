@@ -104,7 +104,8 @@ class _Matcher:
         if table.shapes and len(set(table.cells("budget"))) > 1:
             raise InputError(f"{table.where}: {_FRONT}")
         rows = range(len(table.rows))
-        points = table.points(row for row in rows if links.blank(row) or nodes.blank(row))
+        needs_node = not self._whole_links
+        points = table.points(row for row in rows if links.blank(row) or (needs_node and nodes.blank(row)))
         placeless = {row for row in rows if row not in points and links.blank(row) and nodes.blank(row)}
         self._add_named([row for row in rows if row not in points and row not in placeless])
         if points:
@@ -113,8 +114,9 @@ class _Matcher:
         if lost := [ids[row] or table.places[row] for row in sorted(placeless) if ids[row] or table.shapes]:
             self._warnings.append(f"left out, with neither a point nor a link: {listed('valve', lost)}")
         valves = self._in_network()
-        if twice := [name for name, count in Counter(v.id for v in valves).items() if name and count > 1]:
-            self._warnings += [f"several valves share the {listed('id', twice)}"] * (not self._whole_links)
+        twice = [name for name, count in Counter(valve.id for valve in valves).items() if name and count > 1]
+        if twice and needs_node:
+            self._warnings.append(f"several valves share the {listed('id', twice)}")
         return Layer(tuple(valves), tuple(f"{table.where}: {warning}" for warning in self._warnings))
 
     def _add_named(self, rows: list[int]) -> None:

@@ -93,8 +93,9 @@ def floor_cause(floor_links: Sequence[object]) -> str:
 def floor_finding(result: Evaluation, opening: str = "The") -> list[str]:
     if not result.floor or result.worst > result.floor:
         return []
+    what = "" if result.network.unit == "customers" else "a demand of "
     return [
-        f"{opening} worst case is at the floor: {floor_cause(result.floor_links)} cuts off a demand of "
+        f"{opening} worst case is at the floor: {floor_cause(result.floor_links)} cuts off {what}"
         f"{amount(result.floor, result.network.unit)} wherever the valves are. No valve can help there."
     ]
 

@@ -50,6 +50,13 @@ def test_points_in_degrees_need_the_models_system(ring, save, tmp_path, extensio
     assert places(read_layer(path, read_network(save(RING), NetworkOptions(crs=UTM)))) == PLACES
 
 
+@pytest.mark.parametrize("extension", FORMATS)
+def test_a_folder_with_an_odd_name(ring, tmp_path, extension):
+    (tmp_path / "gis").mkdir()
+    write_points(tmp_path / "gis" / f"v{extension}", POINTS)
+    assert places(read_layer((tmp_path / "gis").rename(tmp_path / "!é #1") / f"v{extension}", ring)) == PLACES
+
+
 def test_points_in_another_projection(ring, save, tmp_path):
     moved = dict(zip(POINTS, converted(list(POINTS.values()), UTM, "EPSG:3857"), strict=True))
     path = write_points(tmp_path / "v.gpkg", moved, "EPSG:3857")
