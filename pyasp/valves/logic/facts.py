@@ -122,12 +122,9 @@ class Facts:
     def risk(self) -> Scale:
         """For each link and then each consumer, what losing that consumer adds to `expected`."""
         graph = self.graph
-        lengths = [0 if link.isolates else link.length for link in graph.network.links]
-        if not any(lengths):
-            lengths = graph.share
-        products = scale([length * graph.demand[each] for length in lengths for each in self.consumers])
-        per_length = max(graph.share) / max(lengths) if any(lengths) else 1.0
-        return Scale(products.unit * per_length, products.steps, products.exact)
+        products = scale([hazard * graph.demand[each] for hazard in graph.hazard for each in self.consumers])
+        per_hazard = max(graph.share) / max(graph.hazard) if any(graph.hazard) else 1.0
+        return Scale(products.unit * per_hazard, products.steps, products.exact)
 
     def risks(self) -> list[clingo.Symbol]:
         pairs = itertools.product(self.link_ids, map(self.element, self.consumers))

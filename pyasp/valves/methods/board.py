@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from pyasp.valves.problem.graph import Places
+from pyasp.valves.problem.limits import excess
 from pyasp.valves.problem.scoring import idle_places, score
 from pyasp.valves.problem.statement import Problem
 
@@ -24,6 +25,7 @@ class Candidate:
     """A valid placement, scored in Python. `value` is the objective.
 
     With `only`, an encoding accepted it for that budget, and might not for another.
+    One with an `excess` is over a limit, and is at best the nearest.
     """
 
     places: Places
@@ -31,6 +33,7 @@ class Candidate:
     value: float
     expected: float
     only: int | None = None
+    excess: float = 0.0
 
     def serves(self, budget: int) -> bool:
         return self.cost <= budget and self.only in (None, budget)
@@ -39,7 +42,8 @@ class Candidate:
         """A total order, so that the best of some candidates does not depend on which came first."""
         if other is None:
             return True
-        for mine, theirs in ((self.value, other.value), (self.expected, other.expected)):
+        pairs = (self.excess, other.excess), (self.value, other.value), (self.expected, other.expected)
+        for mine, theirs in pairs:
             if not math.isclose(mine, theirs, rel_tol=TOLERANCE / 10):
                 return mine < theirs
         return (self.cost, sorted(self.places)) < (other.cost, sorted(other.places))
@@ -119,6 +123,12 @@ class Board:
             self._end = end
 
     def best(self, budget: int) -> Candidate | None:
+        """The best placement that meets the limits."""
+        nearest = self.nearest(budget)
+        return None if nearest and nearest.excess else nearest
+
+    def nearest(self, budget: int) -> Candidate | None:
+        """The best placement or, while none meets the limits, the one that is least over them."""
         self.refresh()
         return self._best[budget]
 
@@ -140,8 +150,8 @@ class Board:
 
         return Rules(self.problem)
 
-    def judge(self, places: Iterable[int], only: int | None = None) -> Candidate | None:
-        """Score a placement without the new valves that do nothing. None if it is not allowed.
+    def weigh(self, places: Iterable[int], only: int | None = None) -> Candidate | None:
+        """Score a placement without the new valves that do nothing. None if it is not allowed, the limits aside.
 
         With `only`, an encoding has judged it for that budget, the rules included, and may need every valve.
         """
@@ -156,14 +166,23 @@ class Board:
         if kept is None:
             return None
         value = scored.worst if problem.objective == "worst" else scored.expected
-        return Candidate(kept, problem.cost(kept), value, scored.expected, only)
+        over = excess(problem.graph, problem.limits, places, scored.sector_of)
+        return Candidate(kept, problem.cost(kept), value, scored.expected, only, over)
+
+    def judge(self, places: Iterable[int], only: int | None = None) -> Candidate | None:
+        """As `weigh`, but None for a placement that is over a limit too."""
+        candidate = self.weigh(places, only)
+        return None if candidate and candidate.excess else candidate
 
     def offer(self, places: Iterable[int], only: int | None = None) -> Candidate | None:
-        """Judge a placement, existing valves included, and keep it for each budget where it is the best."""
-        candidate = self.judge(places, only)
+        """Judge a placement, existing valves included, and keep it for each budget where it is the best.
+
+        One that is over a limit may be kept as the nearest, but is not returned.
+        """
+        candidate = self.weigh(places, only)
         if candidate:
             self.post(candidate)
-        return candidate
+        return None if candidate and candidate.excess else candidate
 
     def prove(self, budget: int, bound: float) -> None:
         self.post(Bound(budget, bound))

@@ -8,13 +8,16 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from pyasp.network.model import Id, Network, Valve
+from pyasp.valves.problem.policy import NO_POLICY, Policy
 
 Places = frozenset[int]
 
 
 class Graph:
-    def __init__(self, network: Network) -> None:
-        self.network = network
+    """A policy's priorities are part of `demand`, and its break rates of `share`, so no method needs to know them."""
+
+    def __init__(self, network: Network, policy: Policy = NO_POLICY) -> None:
+        self.network, self.policy = network, policy
         self.nodes = len(network.nodes)
         self.links = len(network.links)
         self.elements = self.nodes + self.links
@@ -31,12 +34,17 @@ class Graph:
         self.built_in = frozenset(place for place in range(2 * self.links) if not self.breaks[place // 2])
         # By element.
         self.demand = [node.demand for node in network.nodes] + [link.demand for link in network.links]
-        # By link: its weight in `expected`. The weights are equal if no link has a length.
+        for element, factor in policy.priorities.items():
+            self.demand[element] *= factor
+        # By link: how often it breaks, in any unit. Links are alike if none has a length.
         total = network.total_length
-        alike = 1 / max(1, sum(self.breaks))
-        self.share = [
-            (link.length / total if total else alike) * (not link.isolates) for link in network.links
-        ]
+        self.hazard = [(link.length if total else 1.0) * (not link.isolates) for link in network.links]
+        total = total or max(1, sum(self.breaks))
+        if policy.rates and (plain := sum(self.hazard)):
+            self.hazard = [length * rate for length, rate in zip(self.hazard, policy.rates, strict=True)]
+            total *= sum(self.hazard) / plain  # pipes that never have water break at the mean rate
+        # By link: its weight in `expected`.
+        self.share = [each / total if each else 0.0 for each in self.hazard]
 
     @cached_property
     def installed(self) -> dict[int, Valve]:

@@ -16,6 +16,9 @@ from functools import cached_property
 from pyasp.valves.problem.dominators import dominator_tree
 from pyasp.valves.problem.graph import Graph, Places
 
+# Pairs of an element and a whole number.
+Amounts = list[tuple[int, int]]
+
 
 @dataclass(frozen=True)
 class Score:
@@ -38,12 +41,13 @@ class _Constants:
         self.outlets = frozenset(2 * link + 1 for link, one_way in enumerate(graph.one_way) if one_way)
         self.element_losses: list[float] = []
 
-    def totals(self, label: list[int], count: int) -> list[int]:
-        """The demand that carries each label."""
-        total = [0] * count
-        for element, amount in self.demands:
-            total[label[element]] += amount
-        return total
+
+def _totals(amounts: Amounts, label: list[int], count: int) -> list[int]:
+    """The amount that carries each label."""
+    total = [0] * count
+    for element, amount in amounts:
+        total[label[element]] += amount
+    return total
 
 
 _CONSTANTS: weakref.WeakKeyDictionary[Graph, _Constants] = weakref.WeakKeyDictionary()
@@ -59,7 +63,7 @@ def _constants(graph: Graph) -> _Constants:
 class _Supply:
     """The graph of pieces. `cuts` are the places between pieces, and the last vertex feeds the sources."""
 
-    def __init__(self, graph: Graph, piece_of: list[int], cuts: Iterable[int]) -> None:
+    def __init__(self, graph: Graph, piece_of: list[int], cuts: Iterable[int], amounts: Amounts) -> None:
         self.root = root = max(piece_of) + 1
         self.feeds: list[list[int]] = [[] for _ in range(root)]
         self.feeds.append([piece_of[source] for source in graph.sources])
@@ -72,7 +76,7 @@ class _Supply:
                     feeds[link].append(node)
                 if both_ways or not place & 1:
                     feeds[node].append(link)
-        self.demand = _constants(graph).totals(piece_of, root + 1)
+        self.demand = _totals(amounts, piece_of, root + 1)
         order, self.dominator = dominator_tree(feeds, root)
         self.loss = self.demand[:]
         for piece in order[:0:-1]:
@@ -180,13 +184,14 @@ def dry_elements(graph: Graph, shut: set[int]) -> set[int]:
     return (set(range(graph.elements)) - seen) | shut
 
 
-def _sector_losses(graph: Graph, places: Places, label: list[int]) -> list[int]:
+def dry_totals(graph: Graph, places: Places, label: list[int], amounts: Amounts) -> list[int]:
+    """By sector, the sum of the amounts of all that goes dry with it."""
     outlets = _constants(graph).outlets
     if outlets <= places:
-        return _Supply(graph, label, places).loss[:-1]
+        return _Supply(graph, label, places, amounts).loss[:-1]
     cuts = outlets | places
     piece_of = label_sectors(graph, cuts)
-    supply = _Supply(graph, piece_of, cuts)
+    supply = _Supply(graph, piece_of, cuts, amounts)
     loss = [0] * (max(label) + 1)
     for piece, sector in zip(piece_of, label, strict=True):
         loss[sector] = supply.loss[piece]
@@ -201,8 +206,8 @@ def _sector_losses(graph: Graph, places: Places, label: list[int]) -> list[int]:
 
 def score(graph: Graph, places: Places) -> Score:
     """A source inside a sector is shut with it."""
-    label = label_sectors(graph, places)
-    exact, scale = _sector_losses(graph, places, label), _constants(graph).scale
+    label, constants = label_sectors(graph, places), _constants(graph)
+    exact, scale = dry_totals(graph, places, label, constants.demands), constants.scale
     of_links = label[graph.nodes :]
     loss = [0.0] * len(exact)
     for sector in set(itertools.compress(of_links, graph.breaks)):
@@ -214,7 +219,7 @@ def score(graph: Graph, places: Places) -> Score:
 def split_losses(graph: Graph, scored: Score) -> list[tuple[float, float]]:
     """By sector, its own demand and the unintended loss behind it. A tiny one survives beside a huge one."""
     constants = _constants(graph)
-    own = constants.totals(scored.sector_of, len(scored.loss))
+    own = _totals(constants.demands, scored.sector_of, len(scored.loss))
     return [
         (inside / constants.scale, (lost - inside) / constants.scale)
         for inside, lost in zip(own, scored._exact_loss, strict=True)
@@ -231,6 +236,6 @@ def element_losses(graph: Graph) -> list[float]:
     """By element, the demand lost when it alone is out of service. The largest over links is the floor."""
     constants = _constants(graph)
     if not constants.element_losses:
-        supply = _Supply(graph, list(range(graph.elements)), range(2 * graph.links))
+        supply = _Supply(graph, list(range(graph.elements)), range(2 * graph.links), constants.demands)
         constants.element_losses = [lost / constants.scale for lost in supply.loss[:-1]]
     return constants.element_losses[:]
