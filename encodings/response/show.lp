@@ -5,5 +5,7 @@
 
 #defined hydrant/1.
 #defined valve/1.
+#defined pump/1.
+#defined opens/1.
 #defined next/2.
 #defined minute/2.

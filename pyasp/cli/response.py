@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from pyasp.cli import console, outputs
+from pyasp.errors import InputError
 from pyasp.report.text import counted, json_text
-from pyasp.response.options import METHODS, SPEEDS, DraftOptions, ResponseOptions
+from pyasp.response.options import METHODS, OBJECTIVES, OVER_EVENTS, SPEEDS, DraftOptions, ResponseOptions
 
 if TYPE_CHECKING:
     from pyasp.response.result import ResponseProgress
@@ -24,8 +25,20 @@ _Scheduler = Annotated[
 def scenario(
     network: Annotated[str, Argument(metavar="NETWORK", help="An EPANET file, or a name such as Net3.")],
     inject: Annotated[
-        list[str], Option(metavar="NODE", help="Where the contaminant enters. Repeat for more events.")
-    ],
+        list[str] | None, Option(metavar="NODE", help="Where the contaminant enters. Repeat for more events.")
+    ] = None,
+    detected: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NODE@MINUTE", help="In place of --inject: a reading above the threshold. Repeatable."
+        ),
+    ] = None,
+    clean: Annotated[
+        list[str] | None, Option(metavar="NODE@MINUTE", help="A reading under the threshold. Repeatable.")
+    ] = None,
+    events: Annotated[
+        int, Option(metavar="N", help="Most events to stand for all that fit.")
+    ] = _DRAFT.events,
     sensor: Annotated[
         list[str] | None,
         Option(metavar="NODE", help="A sensor; the first to detect sets the alarm. Repeatable."),
@@ -34,6 +47,30 @@ def scenario(
         int | None, Option(metavar="MIN", help="When teams leave. Default: by sensors, or 45 after --start.")
     ] = None,
     devices: Annotated[int | None, Option(metavar="N", help="Default: as many as help, up to 12.")] = None,
+    candidates: Annotated[
+        int | None, Option(metavar="N", help="In place of --devices: so many for respond --choose-devices.")
+    ] = None,
+    valves: Annotated[
+        Path | None, Option(metavar="LAYER", help="Your valves. Default: one on every pipe.")
+    ] = None,
+    model_valves: Annotated[
+        list[str] | None,
+        Option(metavar="WHICH", help="These links are your valves: a type such as TCV, tag:TEXT or id:GLOB."),
+    ] = None,
+    hydrants: Annotated[
+        Path | None, Option(metavar="FILE", help="Your hydrants. Default: one at every junction.")
+    ] = None,
+    customers: Annotated[Path | None, Option(metavar="FILE", help="Count people from this table.")] = None,
+    crs: Annotated[str | None, Option(metavar="CODE", help="The model's coordinate system.")] = None,
+    objective: Annotated[
+        str, Option(metavar="|".join(OBJECTIVES), help="What to make small.")
+    ] = _DRAFT.objective,
+    unserved_weight: Annotated[
+        float, Option(metavar="X", help="What each litre unserved adds to the objective.")
+    ] = _DRAFT.unserved_weight,
+    over_events: Annotated[
+        str, Option(metavar="|".join(OVER_EVENTS), help="What counts of several events.")
+    ] = _DRAFT.over_events,
     teams: Annotated[int, Option(metavar="N", help="Teams that operate the devices.")] = _DRAFT.teams,
     depot: Annotated[str | None, Option(metavar="NODE", help="Default: the middle of the network.")] = None,
     start: Annotated[int, Option(metavar="MIN", help="When the injection starts.")] = _DRAFT.start_min,
@@ -54,17 +91,19 @@ def scenario(
     operate: Annotated[int, Option(metavar="MIN", help="Time to operate a device.")] = _DRAFT.operate_min,
     hydrant_flow: Annotated[float, Option(metavar="L/S", help="What a hydrant draws.")] = _DRAFT.flow_l_s,
     jobs: _Jobs = None,
+    scheduler: _Scheduler = None,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE.toml", help="Default: standard output.")
     ] = None,
 ) -> None:
     """Draft a contamination scenario, and choose its devices by simulation."""
     from pyasp.network.formats.locate import locate
-    from pyasp.response.drafting import draft_scenario
+    from pyasp.report.response.text import draft_summary
+    from pyasp.response.drafting import draft
     from pyasp.response.scenario.toml import scenario_text
 
     files = [output] if output else []
-    outputs.check(files, [".toml"], [locate(network)])
+    outputs.check(files, [".toml"], [locate(network), valves, hydrants, customers])
     options = DraftOptions(
         sensors=tuple(sensor or ()),
         alarm_min=alarm,
@@ -83,18 +122,43 @@ def scenario(
         operate_min=operate,
         flow_l_s=hydrant_flow,
         jobs=jobs,
+        scheduler=scheduler,
+        objective=objective,
+        unserved_weight=unserved_weight,
+        over_events=over_events,
+        detected=_readings(detected, "--detected"),
+        clean=_readings(clean, "--clean"),
+        events=events,
+        candidates=candidates,
+        valves=valves,
+        model_valves=tuple(model_valves or ()),
+        hydrants=hydrants,
+        customers=customers,
+        crs=crs,
     )
     with console.progress_line() as update:
         update("following the contaminant")
-        drafted = draft_scenario(
-            network, inject, options, lambda chosen: update(f"choosing device {chosen + 1}")
+        drafted = draft(
+            network, inject or (), options, lambda chosen: update(f"choosing device {chosen + 1}")
         )
-    console.warn(drafted.network.warnings)
+    console.warn(drafted.warnings)
     if output:
-        summary = f"{counted(len(drafted.devices), 'device')}; the alarm is at minute {drafted.alarm_min}."
-        outputs.deliver(summary, files, lambda _: scenario_text(drafted, output.parent))
+        summary = draft_summary(drafted.scenario, to_choose=bool(candidates))
+        outputs.deliver(summary, files, lambda _: scenario_text(drafted.scenario, output.parent))
     else:
-        console.show(scenario_text(drafted).rstrip(), data=True)
+        console.show(scenario_text(drafted.scenario).rstrip(), data=True)
+
+
+def _readings(texts: list[str] | None, flag: str) -> tuple[tuple[str, int], ...]:
+    readings = []
+    for text in texts or ():
+        node, _, minute = text.rpartition("@")
+        if not node or not minute.isdecimal() or len(minute) > 9:
+            raise InputError(
+                f"{flag} {text}: expected NODE@MINUTE, in whole minutes from the start of the model"
+            )
+        readings.append((node, int(minute)))
+    return tuple(readings)
 
 
 def _progress_text(state: "ResponseProgress") -> str:
@@ -112,6 +176,9 @@ def respond(
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="Stop early, with the best so far.")
     ] = None,
+    choose_devices: Annotated[
+        bool, Option("--choose-devices", help="Let the search leave devices out and teams idle.")
+    ] = False,
     speed: Annotated[str, Option(metavar="|".join(SPEEDS), help="Constant forbids pauses.")] = _SEARCH.speed,
     schedule: Annotated[
         Path | None, Option(metavar="FILE", help="Score this schedule (JSON or CSV) instead of searching.")
@@ -144,6 +211,7 @@ def respond(
     max_excess: Annotated[
         float, Option(metavar="SHARE", help="Relinking: how much worse than the best it may be.")
     ] = _SEARCH.max_excess,
+    event: Annotated[int, Option(metavar="N", help="The event that an .inp output holds.")] = 1,
     as_json: outputs.JsonFlag = False,
     output: Annotated[
         list[Path] | None,
@@ -158,6 +226,7 @@ def respond(
         jobs=jobs,
         scheduler=scheduler,
         time_limit=time_limit,
+        choose_devices=choose_devices,
         speed=speed,
         encodings=tuple(encoding or ()),
         rules=tuple(rules or ()),
@@ -174,7 +243,11 @@ def respond(
     from pyasp.response import solve
     from pyasp.response.scenario.toml import read_scenario
 
-    case = read_scenario(scenario)
+    case = read_scenario(scenario, idle_teams=choose_devices or bool(schedule))
+    if not 1 <= event <= len(case.events):
+        raise InputError(
+            f"--event {event}: {case.where} has {counted(len(case.events), 'event')}, counted from 1"
+        )
     outputs.check(output or [], EXTENSIONS, [*case.inputs, schedule, *options.encodings, *options.rules])
     if schedule:
         response = solve.score_schedule(case, schedule, options)
@@ -183,4 +256,4 @@ def respond(
             response = solve.respond(case, options, lambda state: update(_progress_text(state)))
     console.warn(response.warnings)
     text = json_text(response.to_json()) if as_json else summary(response)
-    outputs.deliver(text, output or [], partial(render, response))
+    outputs.deliver(text, output or [], partial(render, response, event=event - 1))

@@ -111,6 +111,11 @@ class Project:
     def node_kind(self, node: str) -> NodeKind:
         return _NODE_KINDS[self.api.getnodetype(self.node_index[node])]
 
+    def mixes(self, node: str) -> bool:
+        """Whether all that reaches the node becomes one water: not at a reservoir, or in a layered tank."""
+        layered = self.api.getnodevalue(self.node_index[node], EN.EN_MIXMODEL)
+        return self.node_kind(node) != "reservoir" and not layered
+
     def elevation(self, node: str) -> float:
         """In the project's unit."""
         return self.api.getnodevalue(self.node_index[node], EN.EN_ELEVATION)

@@ -1,9 +1,8 @@
 """A first scenario for a network: defaults, the alarm time, and devices chosen by simulation."""
 
-import itertools
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -13,88 +12,161 @@ from pyasp.hydraulics.project import Project, open_project
 from pyasp.network.formats.text import listed
 from pyasp.network.model import NetworkSource
 from pyasp.network.read import read_inp
-from pyasp.pool import Job
+from pyasp.response.draft.assets import assets_of
+from pyasp.response.draft.choosing import Chooser, Site
 from pyasp.response.options import DraftOptions, ResponseOptions
 from pyasp.response.planning.roads import Roads, driving_minutes, trip
 from pyasp.response.scenario.checks import (
+    MAX_EVENTS,
     check_known,
     check_nodes,
     check_number,
     check_scenario,
     check_settings,
 )
-from pyasp.response.scenario.model import Device, Event, Scenario
-from pyasp.response.search.lab import Lab, ParallelLab, Tools, operate
-from pyasp.response.simulation.outcome import Outcome
+from pyasp.response.scenario.customers import customers_of
+from pyasp.response.scenario.model import Device, Event, Reading, Scenario
+from pyasp.response.search.lab import ParallelLab, Tools
 from pyasp.response.simulation.plume import Plume, trace
-from pyasp.response.simulation.simulator import Actions, Simulator
+from pyasp.response.simulation.simulator import Simulator
 
 _DEFAULTS = DraftOptions()
 _USUAL_DEVICES = 12
 _USUAL_DELAY_MIN = 45
 _USUAL_MASS_G_MIN = 50
 _USUAL_PEAK = 100  # times the threshold
-_NEW_TRIES, _REPEATED_TRIES = 6, 4  # in each round: new hydrants, as many new pipes, and the best runners-up
-# Shutting everybody off would stop all contaminated water, so a litre unserved counts as this much of one.
-_UNSERVED_WEIGHT = 0.2
-_LEAST_GAIN = 0.002
+_SHARED_KEYS = (
+    *(
+        "horizon_min",
+        "step_min",
+        "threshold_mg_l",
+        "required_pressure_m",
+        "teams",
+        "max_pause_min",
+        "speed_kmh",
+    ),
+    *("operate_min", "depot", "objective", "unserved_weight", "over_events"),
+)
+
+
+@dataclass(frozen=True)
+class Draft:
+    scenario: Scenario
+    simulations: int  # that chose its devices
+    warnings: tuple[str, ...]
 
 
 def draft_scenario(
     network: NetworkSource,
-    inject: str | Sequence[str],
+    inject: str | Sequence[str] = (),
     options: DraftOptions = _DEFAULTS,
     progress: Callable[[int], None] | None = None,
 ) -> Scenario:
-    """A scenario with one event for each node in `inject`. `progress` hears how many devices are chosen."""
-    nodes = [inject] if isinstance(inject, str | int) else inject
-    mass = _USUAL_MASS_G_MIN if options.mass_g_min is None else options.mass_g_min
-    scenario = Scenario(
-        network=read_inp(network),
-        horizon_min=options.horizon_min,
-        step_min=options.step_min,
-        threshold_mg_l=options.threshold_mg_l,
-        required_pressure_m=options.required_pressure_m,
-        alarm_min=options.alarm_min or 0,
-        teams=options.teams,
-        max_pause_min=options.max_pause_min,
-        speed_kmh=options.speed_kmh,
-        operate_min=options.operate_min,
-        depot=options.depot,
-        events=tuple(Event(str(node), options.start_min, options.duration_min, mass) for node in nodes),
-        devices=(),
-    )
+    """A scenario with one event for each node in `inject`, or with events that fit `options.detected`.
+
+    `progress` hears how many devices are chosen.
+    """
+    return draft(network, inject, options, progress or (lambda _: None)).scenario
+
+
+def draft(
+    network: NetworkSource,
+    inject: str | Sequence[str],
+    options: DraftOptions,
+    progress: Callable[[int], None],
+) -> Draft:
+    scenario = _outline(network, [inject] if isinstance(inject, str | int) else inject, options)
     with open_project(scenario.network) as project:
         _check(scenario, options, project)
-        roads = Roads(project)
+        assets, roads = assets_of(scenario.network, project, options), Roads(project)
+        scenario = _with_events(replace(scenario, closed=tuple(assets.closed)), options)
         depot = scenario.depot or _middle(roads, roads.node_index[scenario.events[0].node])
-        events, alarms = zip(*(_sized(scenario, event, options) for event in scenario.events), strict=True)
-        scenario = replace(scenario, events=events, alarm_min=max(alarms), depot=depot)
+        scenario = replace(scenario, depot=depot)
         check_settings(scenario)
-        sites = _sites(scenario, project, roads, options.flow_l_s)
+        sites = _sites(scenario, project, roads, assets.devices)
     if len(sites) < (options.devices or options.teams):
         raise InputError(
             f"{scenario.where}: teams can reach only {len(sites)} places for a device before the horizon; "
             "ask for fewer teams or devices, or a later horizon"
         )
-    with ParallelLab(Tools(scenario, ResponseOptions(jobs=options.jobs))) as lab:
-        devices = _choose(lab, scenario, sites, options.devices, progress or (lambda _: None))
-    return check_scenario(replace(scenario, devices=devices))
+    tools = Tools(
+        replace(scenario, devices=tuple(site.device for site in sites)),
+        ResponseOptions(jobs=options.jobs, scheduler=options.scheduler),
+    )
+    with ParallelLab(tools) as lab:
+        chooser = Chooser(lab, scenario, sites)
+        most = min(max(_USUAL_DEVICES, options.teams), options.candidates or limits.MAX_DEVICES)
+        devices = chooser.choose(options.devices or options.teams, options.devices or most, progress)
+    if options.candidates:
+        devices = (devices + chooser.runners_up())[: options.candidates]
+    scenario = check_scenario(replace(scenario, devices=tuple(devices)))
+    return Draft(scenario, chooser.simulations, (*scenario.warnings, *assets.warnings))
+
+
+def _outline(network: NetworkSource, nodes: Sequence[str], options: DraftOptions) -> Scenario:
+    inp = read_inp(network)
+    mass = _USUAL_MASS_G_MIN if options.mass_g_min is None else options.mass_g_min
+    readings = [Reading(str(node), minute, True) for node, minute in options.detected]
+    readings += [Reading(str(node), minute, False) for node, minute in options.clean]
+    return Scenario(
+        network=inp,
+        alarm_min=options.alarm_min or 0,
+        events=tuple(Event(str(node), options.start_min, options.duration_min, mass) for node in nodes),
+        devices=(),
+        readings=tuple(dict.fromkeys(readings)),
+        customers=customers_of(Path(options.customers), inp, options.crs) if options.customers else None,
+        **{key: getattr(options, key) for key in _SHARED_KEYS},
+    )
 
 
 def _check(scenario: Scenario, options: DraftOptions, project: Project) -> None:
-    where = scenario.where
+    where, wanted = scenario.where, options.devices or options.candidates
     check_settings(scenario)
     check_nodes(scenario, project)
-    check_number(options.flow_l_s, "flow_l_s", where)
+    for key in ("flow_l_s", "duration_min", *["mass_g_min"] * (options.mass_g_min is not None)):
+        check_number(getattr(options, key), key, where)
     for sensor in options.sensors:
         check_known(sensor, "node", project, f"{where}: sensor")
-    if options.sensors and options.alarm_min is not None:
-        raise InputError(f"{where}: give either sensors or the alarm time, not both")
-    if options.devices is not None and options.devices < options.teams:
-        raise InputError(f"{where}: more teams ({options.teams}) than devices ({options.devices})")
-    if (options.devices or 0) > limits.MAX_DEVICES:
-        raise InputError(f"{where}: {options.devices:,} devices; the limit is {limits.MAX_DEVICES}")
+    faults = {
+        "give either --inject, or readings with --detected": bool(scenario.events) == bool(options.detected),
+        "--clean needs --detected": options.clean and not options.detected,
+        "give either sensors or the alarm time, not both": options.sensors and options.alarm_min is not None,
+        "--sensor belongs to --inject; the readings set the alarm": options.sensors and options.detected,
+        "give either --devices or --candidates, not both": None not in (options.devices, options.candidates),
+        f"more teams ({options.teams}) than devices ({wanted or 0})": any(
+            count is not None and count < options.teams for count in (options.devices, options.candidates)
+        ),
+        f"{wanted or 0:,} devices; the limit is {limits.MAX_DEVICES}": (wanted or 0) > limits.MAX_DEVICES,
+        f"--events must be from 1 to {MAX_EVENTS:,}": not 1 <= options.events <= MAX_EVENTS,
+    }
+    for reading in scenario.readings:
+        name = f"{reading.node}@{reading.minute}"
+        faults[f"{name} is not before the horizon; give a later --horizon"] = (
+            reading.minute >= scenario.horizon_min
+        )
+        faults[f"{name}: the water starts clean at minute 0"] = reading.detected and not reading.minute
+        faults[f"{name} is both detected and clean"] = (
+            replace(reading, detected=not reading.detected) in scenario.readings
+        )
+        faults[f"{name}: a reading needs a junction, or a tank that mixes fully"] = not project.mixes(
+            reading.node
+        )
+    if fault := next((text for text, holds in faults.items() if holds), None):
+        raise InputError(f"{where}: {fault}")
+
+
+def _with_events(scenario: Scenario, options: DraftOptions) -> Scenario:
+    """With the events as they will be simulated, and the alarm."""
+    if not scenario.readings:
+        events, alarms = zip(*(_sized(scenario, event, options) for event in scenario.events), strict=True)
+        return replace(scenario, events=events, alarm_min=max(alarms))
+    from pyasp.response.draft.sources import Expectation, with_sources
+
+    alarm = max(each.minute for each in scenario.readings) if options.alarm_min is None else options.alarm_min
+    usual = Expectation(
+        options.duration_min, options.mass_g_min or _USUAL_MASS_G_MIN, bool(options.mass_g_min)
+    )
+    return with_sources(replace(scenario, alarm_min=alarm), usual, options.events)
 
 
 def _middle(roads: Roads, inside: int) -> str:
@@ -135,71 +207,14 @@ def _unopposed(scenario: Scenario, event: Event) -> Plume:
     return plume
 
 
-@dataclass(frozen=True)
-class _Site:
-    device: Device
-    trip: int  # minutes from the depot
-
-
-def _sites(scenario: Scenario, project: Project, roads: Roads, flow_l_s: float) -> dict[str, _Site]:
-    """Every junction, and every plain pipe that no control works, that a team can reach in time."""
-    devices = [
-        Device(f"H-{name}", hydrant=name, flow_l_s=flow_l_s)
-        for name in project.node_ids
-        if project.node_kind(name) == "junction"
-    ]
-    devices += [
-        Device(f"V-{name}", close=name)
-        for name in project.link_ids
-        if project.link_kind(name) == "pipe" and not project.is_controlled(name)
-    ]
+def _sites(scenario: Scenario, project: Project, roads: Roads, devices: Sequence[Device]) -> list[Site]:
+    """Of the devices that a team can reach in time."""
     driving = driving_minutes(roads.metres_from(roads.node_index[str(scenario.depot)]), scenario)
     spare = scenario.horizon_min - scenario.alarm_min - scenario.operate_min
-    return {
-        device.id: _Site(device, trip(minutes, scenario))
+    return [
+        Site(
+            device, trip(minutes, scenario), (device.place,) if device.hydrant else project.ends(device.place)
+        )
         for device in devices
         if (minutes := driving[roads.stand(device)]) < spare
-    }
-
-
-def _traced(tools: Tools, actions: Actions) -> Plume:
-    return trace(tools.simulator, actions)
-
-
-def _harm(outcome: Outcome) -> float:
-    return outcome.volume + _UNSERVED_WEIGHT * outcome.unserved
-
-
-def _ranked(prefix: str, weights: dict[str, float]) -> Iterator[str]:
-    return (prefix + name for name in sorted(weights, key=lambda name: -weights[name]))
-
-
-def _choose(
-    lab: Lab, scenario: Scenario, sites: dict[str, _Site], count: int | None, progress: Callable[[int], None]
-) -> tuple[Device, ...]:
-    """Add one device at a time: of those on the path that the plume now takes, the one that helps most."""
-    actions: list[tuple[Device, int]] = []
-    gains: dict[str, float] = {}  # at each site's last try
-    while sites and len(actions) < (count or max(_USUAL_DEVICES, scenario.teams)):
-        progress(len(actions))
-        (plume,) = lab.run([Job(_traced, actions)])
-        names = sorted(gains, key=lambda name: -gains[name])[:_REPEATED_TRIES]
-        for ranking in (_ranked("H-", plume.passing), _ranked("V-", plume.carried)):
-            names += itertools.islice(
-                (name for name in ranking if name in sites and name not in gains), _NEW_TRIES
-            )
-        names = names or sorted(sites, key=lambda name: sites[name].trip)[:_NEW_TRIES]
-        # The teams will have been busy with the devices chosen so far.
-        wait = len(actions) // scenario.teams * (scenario.operate_min + 1)
-        tries = {name: (sites[name].device, sites[name].trip + wait) for name in names}
-        harm = _harm(plume.outcome)
-        for name, outcome in zip(
-            tries, lab.run([Job(operate, [*actions, each]) for each in tries.values()]), strict=True
-        ):
-            gains[name] = -math.inf if outcome.failure else harm - _harm(outcome)
-        best = max(tries, key=gains.__getitem__)
-        if gains.pop(best) <= _LEAST_GAIN * harm and count is None and len(actions) >= scenario.teams:
-            break
-        actions.append(tries[best])
-        del sites[best]
-    return tuple(device for device, _ in actions)
+    ]

@@ -1,6 +1,7 @@
 """The settings of a search for a schedule. This module stays light, because `--help` reads it."""
 
 import math
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -49,6 +50,7 @@ class ResponseOptions:
     jobs: int | None = None  # worker processes; all cores by default
     scheduler: str | None = None  # the address of a Dask scheduler, to simulate there
     time_limit: float | None = None  # seconds
+    choose_devices: bool = False  # devices may be left out, and teams stay idle
     speed: str = "variable"  # "constant" forbids pauses, whatever the scenario allows
     encodings: tuple[Path, ...] = ()  # files or folders that replace shipped encodings
     rules: tuple[Path, ...] = ()  # files of extra rules, which every method obeys
@@ -102,3 +104,17 @@ class DraftOptions:
     operate_min: int = 4
     flow_l_s: float = 15.0
     jobs: int | None = None
+    scheduler: str | None = None
+    objective: str = "volume"
+    unserved_weight: float = 0.0
+    over_events: str = "mean"
+    # In place of an injection: nodes, each with a minute at which its water was above the threshold, or was not.
+    detected: tuple[tuple[str, int], ...] = ()
+    clean: tuple[tuple[str, int], ...] = ()
+    events: int = 5  # at most, to stand for all that fit those readings
+    candidates: int | None = None  # in place of `devices`: so many, for a search that chooses among them
+    valves: str | os.PathLike[str] | None = None  # a layer; by default every pipe has a valve
+    model_valves: tuple[str, ...] = ()
+    hydrants: str | os.PathLike[str] | None = None  # a table; by default every junction has a hydrant
+    customers: str | os.PathLike[str] | None = None
+    crs: str | None = None

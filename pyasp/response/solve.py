@@ -1,7 +1,8 @@
 """Find a schedule for a scenario, or score one."""
 
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -11,13 +12,14 @@ from pyasp.response.methods.auto import auto
 from pyasp.response.options import ResponseOptions
 from pyasp.response.planning.planner import Planner
 from pyasp.response.planning.roads import crews_of
-from pyasp.response.planning.schedule import Crews, Schedule
+from pyasp.response.planning.schedule import NEVER, Crews, Schedule
 from pyasp.response.result import Response, ResponseProgress, Visit
 from pyasp.response.scenario.model import Scenario
 from pyasp.response.scenario.toml import ScenarioSource, read_scenario
-from pyasp.response.schedule_file import ScheduleSource, read_given
+from pyasp.response.schedule_file import ScheduleSource, chose_devices, read_given
 from pyasp.response.search.chromosomes import TwoChromosome, TwoPart
-from pyasp.response.search.lab import ParallelLab, Tools
+from pyasp.response.search.lab import ParallelLab, Tools, actions_of
+from pyasp.response.search.pruning import pruning
 from pyasp.response.search.state import Search, Trial
 from pyasp.response.simulation.setup import start_clock
 from pyasp.response.simulation.simulator import Simulator
@@ -44,27 +46,41 @@ class _Case:
 
     def __init__(self, scenario: Scenario, options: ResponseOptions, simulator: Simulator) -> None:
         self.scenario, self.options, self._simulator = scenario, options, simulator
-        crews = crews_of(scenario)
+        crews = replace(crews_of(scenario), choose=options.choose_devices)
         self.crews = replace(crews, max_pause=0) if options.speed == "constant" else crews
         self.planner = Planner(self.crews, options.encodings, options.rules)
-        self.warnings = [*scenario.network.warnings, *self.planner.check()]
+        self.warnings = [*scenario.warnings, *self.planner.check()]
         self._idle = simulator.run([])
         if self._idle.failure:
             raise InputError(f"{scenario.where}: even with no response, {self._idle.failure}")
 
     def scored(self, schedule: Schedule) -> Trial:
-        actions = [(self.scenario.devices[device], schedule.minutes[device]) for _, device in schedule.legs()]
-        return Trial(schedule, self._simulator.run(actions))
+        return Trial(schedule, self._simulator.run(actions_of(self.scenario, schedule.minutes)))
 
-    def response(self, trial: Trial, fastest: Trial, started: float) -> Response:
+    def response(self, trial: Trial, fastest: Trial | None, started: float) -> Response:
+        """`fastest` is worked out here unless it is given, for the same devices."""
         scenario = self.scenario
+        if fastest is None or fastest.schedule.operated != trial.schedule.operated:
+            fastest = self.scored(self.planner.fastest("makespan", trial.schedule))
         if trial.outcome.failure:
             raise NoResultError(f"no schedule could be simulated: {trial.outcome.failure}")
         if not self._idle.volume:
             self.warnings.append("even with no response, no consumer draws water above the threshold")
-        elif trial.outcome.volume > self._idle.volume:
+        elif trial.outcome.harm > self._idle.harm:
             self.warnings.append("this schedule is worse than no response; other devices may do better")
-        if scenario.alarm_min + max(trial.schedule.minutes) >= scenario.horizon_min:
+        cut_off, kept_clean = (
+            trial.outcome.unserved - self._idle.unserved,
+            self._idle.volume - trial.outcome.volume,
+        )
+        if self.crews.choose and not scenario.unserved_weight and cut_off > max(kept_clean, 1):
+            self.warnings.append(
+                "this schedule cuts off more water than it keeps clean; set unserved_weight if that should count"
+            )
+        if any(
+            scenario.alarm_min + minute >= scenario.horizon_min
+            for minute in trial.schedule.minutes
+            if minute != NEVER
+        ):
             self.warnings.append("some devices are operated after the horizon, where they count for nothing")
         return Response(
             scenario=scenario,
@@ -78,6 +94,7 @@ class _Case:
             seconds=time.monotonic() - started,
             simulations=1,
             warnings=tuple(self.warnings),
+            choose_devices=self.crews.choose,
         )
 
 
@@ -97,23 +114,21 @@ def respond(
     options: ResponseOptions = _DEFAULTS,
     progress: Callable[[ResponseProgress], None] | None = None,
 ) -> Response:
-    """The schedule with the least contaminated volume that the method finds within its budget.
+    """The schedule with the least harm that the method finds within its budget.
 
     `scenario` is a path, a shipped name or a `Scenario`. Ctrl-C and the time limit give the best so far.
     """
     started = time.monotonic()
-    scenario = read_scenario(scenario)
+    scenario = read_scenario(scenario, idle_teams=options.choose_devices)
 
     def report() -> None:
         if progress:
             volume = search.best.outcome.volume if search.best else None
-            progress(
-                ResponseProgress(len(search.volumes), options.budget, volume, time.monotonic() - started)
-            )
+            progress(ResponseProgress(len(search.harms), options.budget, volume, time.monotonic() - started))
 
     with Simulator(scenario) as simulator:
         case = _Case(scenario, options, simulator)
-        fastest = stopped = None
+        fastest = stopped = chosen = None
         try:
             with ParallelLab(Tools(scenario, options, case.crews)) as lab:
                 search = Search(case.crews, options, lab, report)
@@ -123,35 +138,55 @@ def respond(
                     lab.deadline = started + options.time_limit
                 with search.share(options.budget):
                     METHODS[options.method](search)
+                for chosen in _finals(search):  # noqa: B007
+                    report()
         except (KeyboardInterrupt, TimeoutError) as stop:
             stopped = "time limit" if isinstance(stop, TimeoutError) else "interrupted"
         if fastest is None:
             raise NoResultError("interrupted before the first schedule was simulated")
-        trials = _confirmed(case, search, 1 if stopped else _FINALISTS) + ([fastest] if stopped else [])
-    if search.failures:
-        count = f"{len(search.failures)} of {len(search.volumes)}"
-        case.warnings.append(
-            f"{count} simulations failed and were ruled out; the first: {search.failures[0]}"
-        )
+        chosen = chosen or min([*_best_so_far(case, search), fastest], key=lambda trial: trial.outcome.rank)
+        if search.failures:
+            count = f"{len(search.failures)} of {len(search.harms)}"
+            case.warnings.append(
+                f"{count} simulations failed and were ruled out; the first: {search.failures[0]}"
+            )
+        if stopped and options.choose_devices:
+            case.warnings.append("the search was cut short, so a device that gains nothing may be left in")
+        response = case.response(chosen, fastest, started)
     return replace(
-        case.response(min(trials, key=lambda trial: trial.outcome.rank), fastest, started),
+        response,
         method=options.method,
-        simulations=len(search.volumes),
+        simulations=len(search.harms),
         failed_simulations=len(search.failures),
         convergence=tuple(search.convergence),
         stopped=stopped,
+        plain_runs=len(search.confirmed),
     )
 
 
-def _confirmed(case: _Case, search: Search, count: int) -> list[Trial]:
-    """The search's best few, simulated again the plain way. Ctrl-C settles for the search's own figures."""
+def _finals(search: Search) -> Iterator[Trial]:
+    """The best of the search's best few by a plain run; with a choice, then without the devices that gain nothing."""
+    best = [search.best.schedule] if search.best else []
+    ranked = list(dict.fromkeys([*best, *sorted(search.schedules, key=search.harm)]))
+    trials = search.confirm(ranked[:_FINALISTS])
+    # A quick run may have ended before the minute at which EPANET fails.
+    while len(trials) < len(ranked) and all(trial.outcome.failure for trial in trials):
+        if search.harm(ranked[len(trials)]) == math.inf:
+            break
+        trials += search.confirm(ranked[len(trials) :][:_FINALISTS])
+    if search.crews.choose:
+        trials[:0] = search.confirm(search.admit([search.crews.hurried(())]))
+    yield (trial := min(trials, key=lambda trial: trial.outcome.rank))
+    if search.crews.choose and not trial.outcome.failure:
+        yield from pruning(search, trial)
+
+
+def _best_so_far(case: _Case, search: Search) -> list[Trial]:
+    """By a plain run. A second Ctrl-C settles for the search's own figures."""
     best = [search.best] if search.best else []
-    ranked = dict.fromkeys([*(each.schedule for each in best), *sorted(search.schedules, key=search.volume)])
     try:
-        return [case.scored(schedule) for schedule in list(ranked)[:count]]
+        return [case.scored(each.schedule) for each in best]
     except KeyboardInterrupt:
-        if not best:
-            raise
         return best
 
 
@@ -160,7 +195,8 @@ def score_schedule(
 ) -> Response:
     """Simulate a given schedule: a result's JSON, as a file or a mapping, or a CSV with team, device and minute."""
     started = time.monotonic()
-    scenario = read_scenario(scenario)
+    options = replace(options, choose_devices=options.choose_devices or chose_devices(schedule))
+    scenario = read_scenario(scenario, idle_teams=options.choose_devices)
     with Simulator(scenario) as simulator:
         case = _Case(scenario, options, simulator)
         given = read_given(schedule, case.crews)
@@ -168,4 +204,4 @@ def score_schedule(
         if options.rules and not liberties and not case.planner.allowed(given):
             liberties.append("it breaks the extra rules")
         case.warnings += [f"no search would give this schedule: {each}" for each in liberties]
-        return case.response(case.scored(given), case.scored(case.planner.fastest("makespan")), started)
+        return case.response(case.scored(given), None, started)

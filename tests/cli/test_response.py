@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from pyasp.response.options import ResponseOptions
-from pyasp.response.solve import respond
+from pyasp.response.solve import respond, score_schedule
 from tests.response.cases import SCENARIO, TOWN, write_town
 
 
@@ -92,3 +92,69 @@ def test_the_shipped_scenario_stops_at_its_time_limit_with_a_schedule(cli):
     result = json.loads(cli("respond", "net3", "--time-limit", 0, "--json").out)
     assert result["stopped"] == "time limit"
     assert result["volume_l"] == result["fastest_l"] < result["no_response_l"]
+
+
+def test_from_readings_and_real_devices_to_a_chosen_schedule(cli, tmp_path):
+    write_town(tmp_path)
+    (tmp_path / "valves.csv").write_text("id,link,node\nSV1,bc,c\nSV2,ab,a\nSV3,de,e\nSV4,fT,f\n")
+    (tmp_path / "hydrants.csv").write_text("id,node\nFH1,b\nFH2,d\nFH3,g\n")
+    draft = ["scenario", "town.inp", "--detected", "b@60", "--clean", "c@60", "--horizon", 300, "--events", 2]
+    draft += [
+        "--valves",
+        "valves.csv",
+        "--hydrants",
+        "hydrants.csv",
+        "--candidates",
+        7,
+        "--unserved-weight",
+        1,
+    ]
+    assert "fit a source at 2 nodes: a, b" in cli(*draft, "--jobs", 1, "-o", "s.toml").out
+    run = ("respond", "s.toml", "--jobs", 1, "--json")
+    result = json.loads(
+        cli(*run, "--choose-devices", "--budget", 25, "--event", 2, "-o", "a.inp", "-o", "a.csv").out
+    )
+    assert result["harm"] == pytest.approx(result["volume_l"] + result["unserved_l"])
+    assert result["harm"] < result["no_response_harm"]
+    assert f"\n{result['events'][1]['node']} MASS" in (tmp_path / "a.inp").read_text()
+    visits = [visit for team in result["teams"] for visit in team]
+    assert 0 < len(visits) < 7
+    assert all(result["teams"])
+    assert all(
+        f",{visit['device']}," in (tmp_path / "a.csv").read_text() and visit["device"][:2] in ("SV", "FH")
+        for visit in visits
+    )
+    for gone in visits:
+        teams = [[visit for visit in team if visit is not gone] for team in result["teams"]]
+        assert score_schedule(tmp_path / "s.toml", result | {"teams": teams}).outcome.harm > result["harm"]
+
+
+def test_devices_that_only_do_harm_are_all_left_out(cli, tmp_path):
+    useless = SCENARIO.replace('node = "a"', 'node = "g"').replace(
+        "teams = 2", "teams = 9\nunserved_weight = 5"
+    )
+    write_town(tmp_path, scenario=useless.replace("duration_min = 20", "duration_min = 10"))
+    ran = cli(
+        "respond", "town.toml", "--choose-devices", "--budget", 6, "--jobs", 1, "-o", "a.json", "-o", "a.html"
+    )
+    assert "No device is operated" in ran.out
+    assert json.loads(cli("respond", "town.toml", "--schedule", "a.json", "--json").out)["teams"] == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("", "give either --inject, or readings"),
+        ("--inject a --detected b@9", "give either --inject, or readings"),
+        ("--detected b", "expected NODE@MINUTE"),
+        ("--detected x@9", "reading 1: the network has no node 'x'"),
+        ("--detected b@900", "give a later --horizon"),
+        ("--detected b@9 --clean b@9", "both detected and clean"),
+        ("--detected g@1 --detected a@1", "no single injection fits"),
+    ],
+)
+def test_readings_that_make_no_sense_are_refused(arguments, message, cli, tmp_path):
+    write_town(tmp_path)
+    ran = cli("scenario", "town.inp", *arguments.split())
+    assert ran.status == 2
+    assert message in ran.err

@@ -15,7 +15,9 @@ _UNBALANCED = 1  # the other codes under 100 warn of pumps, valves and pressures
 _FIRST_ERROR = 100
 _CLOSED, _ACTIVE = 2, 4  # EPANET's inner states of a link
 _TRICKLE_L_S = 0.001  # more than EPANET lets through a few shut links
-_CALM_ACCURACY = 0.01
+_HAIR_L_S = 1e-4
+# The last trial's change of flow at which a solution that starts from the one before may stop.
+_CALM_ACCURACY, _STIRRED_ACCURACY = 0.01, 0.001
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,22 @@ class Stepper:
             for link, index in project.link_index.items()
             if project.is_controlled(link) and project.link_kind(link) != "cv"
         }
+        self._excess = np.zeros(len(project.node_ids))
+        if self._hurry:
+            self._add_excess()
+
+    def _add_excess(self) -> None:
+        """EPANET's pressure-driven demands overshoot by a hair, which is enough to tip a sample over the threshold.
+
+        Give the demand-driven solutions the same.
+        """
+        self._board.restart()
+        epanet.EN_runH(self._api.ph)
+        values = self._project.node_values
+        self._excess = np.nan_to_num(values(EN.EN_DEMANDFLOW) - values(EN.EN_FULLDEMAND)).clip(0, _HAIR_L_S / self._unit)
+        for node in np.flatnonzero(self._excess).tolist():
+            base = float(self._excess[node]) / self._project.demand_multiplier
+            self._api.adddemand(node + 1, base, self._sampling.steady, "")
 
     def start(self) -> None:
         """From time 0. Not after `resume`, which overwrites the tanks' initial levels."""
@@ -104,7 +122,7 @@ class Stepper:
         self._done: list[Operation] = []
         self._flushed = np.zeros(len(self._project.node_ids))
         self._period: int | None = None  # the pattern period of the demands at hand
-        self._all_served = False
+        self._all_served = self._warm = False
 
     def moment(self) -> Moment:
         node, link = self._api.getnodevalue, self._api.getlinkvalue
@@ -152,8 +170,9 @@ class Stepper:
             self._operate(operation)
         period = (self.now + self._times.pattern_start) // self._times.pattern_step
         if self._hurry:
-            accuracy = max(self._accuracy, _CALM_ACCURACY) if period == self._period else self._accuracy
-            epanet.EN_setoption(self._api.ph, EN.EN_ACCURACY, accuracy)
+            enough = _CALM_ACCURACY if period == self._period else _STIRRED_ACCURACY if self._warm else 0
+            epanet.EN_setoption(self._api.ph, EN.EN_ACCURACY, max(self._accuracy, enough))
+            self._warm = True
         if not (self._all_served and self._serves_all(EN.EN_DDA, period)):
             self._all_served = self._serves_all(EN.EN_PDA, period)
         return None if self.now % self._sampling.step else self._drawn()
@@ -182,7 +201,6 @@ class Stepper:
         self._done.append(operation)
         self._period = None
         if isinstance(operation, Shut):
-            self._all_served = False  # demands would be forced into a part that is cut off
             self._board.shut(operation.link)
         elif isinstance(operation, Open):
             self._board.open(operation.link)
@@ -201,7 +219,7 @@ class Stepper:
         code = epanet.EN_runH(self._api.ph)[0]
         if period != self._period:
             self._period = period
-            full = self._project.node_values(EN.EN_FULLDEMAND)
+            full = (self._project.node_values(EN.EN_FULLDEMAND) - self._excess).round(14)
             self._drawing = np.flatnonzero(full > 0)
             self._asked = np.maximum(full - self._flushed, 0) * (self._unit * self._sampling.step)
             self._full = np.where(full > 0, full, 1)

@@ -1,8 +1,70 @@
 """A response as text for the terminal."""
 
-from pyasp.report.text import counted, percent, table
+from pyasp.report.text import counted, listing, percent, table
 from pyasp.response.result import Response
+from pyasp.response.scenario.model import Scenario
 from pyasp.response.simulation.outcome import Outcome
+
+UNITS = {"volume": "litres", "mass": "grams", "people": "people"}
+
+
+def draft_summary(scenario: Scenario, *, to_choose: bool) -> str:
+    devices = counted(len(scenario.devices), "candidate" if to_choose else "device")
+    lines = [f"{devices}; the alarm is at minute {scenario.alarm_min}."]
+    if scenario.suspects:
+        nodes = [each.node for each in scenario.suspects]
+        lines.append(f"The readings fit a source at {counted(len(nodes), 'node')}: {listing(nodes)}.")
+        lines.append(
+            f"Standing for them: {listing([f'{each.node}@{each.start_min}' for each in scenario.events])}."
+        )
+    return "\n".join(lines + ["Run it with respond --choose-devices."] * to_choose)
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 or not value else f"{value:.3g}"
+
+
+def basis(response: Response) -> str:
+    """What was made small, and how people are counted."""
+    scenario = response.scenario
+    aim = {"volume": "contaminated volume", "mass": "mass drawn", "people": "number of people exposed"}
+    text = f"The objective is the {aim[scenario.objective]}"
+    if scenario.unserved_weight:
+        text += (
+            f", plus {scenario.unserved_weight:g} for each litre unserved: {amount(response.outcome.harm)}"
+        )
+    if (count := len(scenario.events)) > 1:
+        text += f". Each figure is the {scenario.over_events} of {count} events"
+    if scenario.customers:
+        return f"{text}. People are the customers in {scenario.customers.path.name}."
+    return f"{text}. People are estimated from demand, at {scenario.litres_per_person_day:g} L a day each."
+
+
+def choice(response: Response) -> str:
+    """How much of what there was is used, if the search chose."""
+    scenario = response.scenario
+    if not response.choose_devices:
+        return ""
+    if not response.teams:
+        return "No device is operated: none was found that helps."
+    return (
+        f"{len(response.actions)} of {counted(len(scenario.devices), 'device')} and "
+        f"{len(response.teams)} of {counted(scenario.teams, 'team')} are used."
+    )
+
+
+def event_table(response: Response) -> tuple[list[str], list[list[str]]]:
+    """Each measure under the schedule, and in brackets with no response."""
+    rows = [
+        [
+            str(number),
+            event.node,
+            response.clock(event.start_min - response.scenario.alarm_min),
+            *(f"{amount(getattr(ours, key))} ({amount(getattr(idle, key))})" for key in UNITS),
+        ]
+        for number, (event, ours, idle) in enumerate(response.by_event, start=1)
+    ]
+    return ["Event", "Node", "Start", "Litres (no response)", "Grams", "People"], rows
 
 
 def comparison(response: Response) -> list[tuple[str, Outcome]]:
@@ -40,23 +102,30 @@ def summary(response: Response) -> str:
         for stop, v in enumerate(visits)
     ]
     volumes = [
-        [name, "EPANET failed", "", ""]
+        [name, "EPANET failed", "", "", "", ""]
         if each.failure
         else [
             name,
             f"{each.volume:,.0f}",
             percent(each.volume / idle) if idle else "",
+            amount(each.mass),
+            amount(each.people),
             f"{each.unserved:,.0f}",
         ]
         for name, each in comparison(response)
     ]
     depot = f" {scenario.depot}" if scenario.depot else ""
-    mean = f" Volumes are means over {len(scenario.events)} events." if len(scenario.events) > 1 else ""
-    return "\n\n".join(
-        [
-            f"{scenario.name}: teams leave the depot{depot} at {response.clock(0)}, which is minute 0.{mean}",
-            table(["Team", "Clock", "Minute", "Trip", "Pause", "Device", "Task"], stops, "<<>>><<"),
-            table(["", "Contaminated (L)", "Of no response", "Unserved (L)"], volumes, "<>>>"),
-            provenance(response),
-        ]
-    )
+    parts = [
+        f"{scenario.name}: teams leave the depot{depot} at {response.clock(0)}, which is minute 0. {choice(response)}",
+        table(["Team", "Clock", "Minute", "Trip", "Pause", "Device", "Task"], stops, "<<>>><<")
+        if stops
+        else "",
+        table(
+            ["", "Contaminated (L)", "Of no response", "Mass (g)", "People", "Unserved (L)"],
+            volumes,
+            "<>>>>>",
+        ),
+        table(*event_table(response), "><<>>>") if len(scenario.events) > 1 else "",
+        f"{basis(response)}\n{provenance(response)}",
+    ]
+    return "\n\n".join(part.rstrip() for part in parts if part)

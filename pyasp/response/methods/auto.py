@@ -52,32 +52,32 @@ def auto(search: Search) -> None:
     retired: list[Schedule] = []
     scales, stalled, record = None, 0, math.inf
     while True:
-        if len(search.volumes) > (1 - _LAST_SHARE) * search.options.budget:
+        if len(search.harms) > (1 - _LAST_SHARE) * search.options.budget:
             retired = []
         lore = _lore(search, retired, scales)
         leader = lore.parents[0]
-        if search.volume(leader) < record * (1 - _LEAST_GAIN):
-            stalled, record = 0, search.volume(leader)
+        if search.harm(leader) < record * (1 - _LEAST_GAIN):
+            stalled, record = 0, search.harm(leader)
         elif (stalled := stalled + 1) >= _SETTLED:
-            if [search.volume(each) for each in lore.mates[:_PLATEAU]] == [search.volume(leader)] * _PLATEAU:
-                plateau.explore(search, search.volume(leader))
+            if [search.harm(each) for each in lore.mates[:_PLATEAU]] == [search.harm(leader)] * _PLATEAU:
+                plateau.explore(search, search.harm(leader))
             retired.append(leader)
             record = math.inf
         jobs = [Job(_breed, lore, search.rng.random(), bold) for bold in (False, True)]
         broods, (scales, _) = zip(*search.lab.run(jobs), strict=True)
         children = search.admit([child for brood in broods for child in brood])
-        if all(child.minutes in search.volumes for child in children):
+        if all(child.minutes in search.harms for child in children):
             # The neighbourhood is used up. Many draws at once soon show whether the whole space is.
             drawn = search.at_random(_BROOD)
-            children = [child for child in drawn if child.minutes not in search.volumes][:_PARENTS] or drawn
+            children = [child for child in drawn if child.minutes not in search.harms][:_PARENTS] or drawn
         search.evaluate(children)
 
 
 def _lore(search: Search, retired: Sequence[Schedule], scales: np.ndarray | None) -> _Lore:
     newest = search.schedules[::-1]
-    ranked = sorted(newest, key=search.volume)  # of equals the newest leads, which drifts along a plateau
+    ranked = sorted(newest, key=search.harm)  # of equals the newest leads, which drifts along a plateau
     minutes = np.array([each.minutes for each in ranked], dtype=float)
-    volumes = np.array([search.volume(each) for each in ranked])
+    volumes = np.array([search.harm(each) for each in ranked])
 
     def unlike(schedule: Schedule) -> np.ndarray:
         """Which schedules have a third of their devices at quite other minutes."""
@@ -85,7 +85,7 @@ def _lore(search: Search, retired: Sequence[Schedule], scales: np.ndarray | None
 
     eligible = np.ones(len(ranked), dtype=bool)
     for each in retired:
-        eligible &= unlike(each) | (volumes < search.volume(each) * (1 - _LEAST_GAIN))
+        eligible &= unlike(each) | (volumes < search.harm(each) * (1 - _LEAST_GAIN))
     parents = [ranked[index] for index in np.flatnonzero(eligible)[:_PARENTS]] or ranked[:_PARENTS]
     mates: list[Schedule] = []
     distinct = np.ones(len(ranked), dtype=bool)
@@ -99,9 +99,9 @@ def _lore(search: Search, retired: Sequence[Schedule], scales: np.ndarray | None
     return _Lore(
         parents=parents,
         mates=mates,
-        seen=frozenset(search.volumes),
+        seen=frozenset(search.harms),
         minutes=np.array([each.minutes for each in taught], dtype=float),
-        values=_softened(np.array([search.volume(each) for each in taught])),
+        values=_softened(np.array([search.harm(each) for each in taught])),
         scales=scales,
     )
 

@@ -25,7 +25,7 @@ def local_search(search: Search) -> None:
         for neighbour in neighbours:
             (neighbour,) = search.admit([neighbour])
             search.evaluate([neighbour])
-            if search.volume(neighbour) < search.volume(current):
+            if search.harm(neighbour) < search.harm(current):
                 current = neighbour
                 break
         else:
@@ -39,5 +39,5 @@ def hill_climbing(search: Search) -> None:
     while True:
         (neighbour,) = search.admit([plain_move(search.crews, current, search.rng)])
         search.evaluate([neighbour])
-        if search.volume(neighbour) <= search.volume(current):
+        if search.harm(neighbour) <= search.harm(current):
             current = neighbour

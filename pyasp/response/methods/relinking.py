@@ -17,10 +17,10 @@ def reference_set(search: Search, guide: Schedule, candidates: Sequence[Schedule
     options = search.options
     return [
         each
-        for each in sorted({each.minutes: each for each in candidates}.values(), key=search.volume)
+        for each in sorted({each.minutes: each for each in candidates}.values(), key=search.harm)
         if hamming(each.minutes, guide.minutes) >= options.min_hamming
         and math.dist(each.minutes, guide.minutes) >= options.min_distance
-        and search.volume(each) <= search.volume(guide) * (1 + options.max_excess)
+        and search.harm(each) <= search.harm(guide) * (1 + options.max_excess)
     ]
 
 
@@ -30,7 +30,7 @@ def walk_sequences(search: Search, current: Schedule, guide: Schedule) -> None:
         admitted = search.admit(steps)
         search.evaluate(admitted)
         # The walk goes on from the step itself, since a repair under the user's rules may lead backwards.
-        current, _ = min(zip(steps, admitted, strict=True), key=lambda pair: search.volume(pair[1]))
+        current, _ = min(zip(steps, admitted, strict=True), key=lambda pair: search.harm(pair[1]))
 
 
 def walk_times(search: Search, current: Schedule, guide: Schedule) -> None:
@@ -46,7 +46,7 @@ def walk_times(search: Search, current: Schedule, guide: Schedule) -> None:
         if not onward:
             return
         search.evaluate(steps)
-        device, current = min(onward, key=lambda pair: search.volume(pair[1]))
+        device, current = min(onward, key=lambda pair: search.harm(pair[1]))
         fixed = (*fixed, device)
 
 
@@ -58,6 +58,6 @@ def relink(search: Search, walk: Walk) -> None:
     for run in range(min(options.ga_runs, options.budget)):
         population = search.at_random(options.population) if run else search.first_population()
         finalists += evolve(search, TimeBreeder(search), population, share)
-    guide = min(finalists, key=search.volume)
+    guide = min(finalists, key=search.harm)
     for reference in reference_set(search, guide, finalists):
         walk(search, reference, guide)

@@ -1,12 +1,12 @@
 """The predicates of `encodings/response/`, and the way from crews to facts and from atoms to a schedule."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import clingo
 from clorm import ConstantField, Predicate, StringField, combine_fields, field, refine_field, unify
 
 from pyasp.errors import InputError
-from pyasp.response.planning.schedule import DEPOT, Crews, Schedule
+from pyasp.response.planning.schedule import DEPOT, NEVER, Crews, Schedule
 
 
 class _DepotField(refine_field(ConstantField, ["depot"])):  # type: ignore[misc]
@@ -36,6 +36,30 @@ class Hydrant(Predicate):
 
 class Valve(Predicate):
     device: str
+
+
+class Pump(Predicate):
+    device: str
+
+
+class Opens(Predicate):
+    device: str
+
+
+class Candidate(Predicate):
+    device: str
+
+
+class Wanted(Predicate):
+    device: str
+
+
+class Required(Predicate):
+    device: str
+
+
+class MostTeams(Predicate, name="most_teams"):
+    teams: int
 
 
 class Teams(Predicate):
@@ -85,7 +109,8 @@ class Minute(Predicate):
 
 
 # A user's predicate of such a name is kept apart.
-GIVEN = {(each.meta.name, each.meta.arity) for each in (Target, Parent, Fixed)}
+GIVEN = {(each.meta.name, each.meta.arity) for each in (Target, Parent, Fixed, Pump, Opens, Candidate, Wanted, Required, MostTeams)}
+_KINDS = {"hydrant": Hydrant, "valve": Valve, "pump": Pump, "opens": Opens}
 
 
 def _place(crews: Crews, place: int) -> str | None:
@@ -93,14 +118,21 @@ def _place(crews: Crews, place: int) -> str | None:
 
 
 def crew_facts(crews: Crews) -> Iterator[Predicate]:
-    yield Teams(crews.teams)
+    yield MostTeams(crews.teams) if crews.choose else Teams(crews.teams)
     yield MaxPause(crews.max_pause)
-    for device, name in enumerate(crews.devices):
-        yield Device(name)
-        yield Hydrant(name) if device in crews.hydrants else Valve(name)
-        for place in range(DEPOT, crews.size):
+    for name in crews.devices:
+        yield Candidate(name)
+        if not crews.choose:
+            yield Device(name)
+    for name, kind in zip(crews.devices, crews.kinds, strict=False):
+        yield _KINDS[kind](name)
+
+
+def travel_facts(crews: Crews, devices: Collection[int]) -> Iterator[Predicate]:
+    for device in devices:
+        for place in (DEPOT, *devices):
             if place != device:
-                yield Travel(_place(crews, place), name, crews.travel[place][device])
+                yield Travel(_place(crews, place), crews.devices[device], crews.travel[place][device])
 
 
 def leg_atoms(crews: Crews, legs: Iterable[tuple[int, int]]) -> list[clingo.Symbol]:
@@ -108,7 +140,7 @@ def leg_atoms(crews: Crews, legs: Iterable[tuple[int, int]]) -> list[clingo.Symb
 
 
 def schedule_atoms(crews: Crews, schedule: Schedule) -> list[clingo.Symbol]:
-    minutes = [Minute(*pair).raw for pair in zip(crews.devices, schedule.minutes, strict=True)]
+    minutes = [Minute(crews.devices[device], schedule.minutes[device]).raw for device in schedule.operated]
     return [*leg_atoms(crews, schedule.legs()), *minutes]
 
 
@@ -119,7 +151,8 @@ def read_schedule(crews: Crews, symbols: Iterable[clingo.Symbol]) -> Schedule:
     legs = [(atom.start, atom.end) for atom in atoms if isinstance(atom, Next) and atom.end in index]
     timed = [(atom.device, atom.minute) for atom in atoms if isinstance(atom, Minute)]
     fault = "each device needs exactly one minute/2, and one next/2 that leads to it"
-    if sorted(name for name, _ in timed) == sorted(index) == sorted(end for _, end in legs):
+    reached = sorted(end for _, end in legs)
+    if sorted(name for name, _ in timed) == reached == sorted(set(reached) if crews.choose else index):
         after = dict(legs)
         routes = [[end] for start, end in legs if start is None]
         for route in routes:
@@ -127,8 +160,8 @@ def read_schedule(crews: Crews, symbols: Iterable[clingo.Symbol]) -> Schedule:
                 route.append(after[route[-1]])
         minutes = dict(timed)
         schedule = Schedule.of(
-            [[index[name] for name in route] for route in routes], (minutes[name] for name in crews.devices)
+            [[index[name] for name in route] for route in routes], (minutes.get(name, NEVER) for name in crews.devices)
         )
-        if not (fault := crews.fault(schedule) or ""):
+        if sum(map(len, routes)) == len(reached) and not (fault := crews.fault(schedule) or ""):
             return schedule
     raise InputError(f"the encoding gave a schedule that the teams cannot keep: {fault}")

@@ -21,6 +21,7 @@ class Roads:
         self.node_ids = project.node_ids
         self.node_index = {name: index for index, name in enumerate(project.node_ids)}
         self.link_index = {name: index for index, name in enumerate(project.link_ids)}
+        self.pumps = {link for link in project.link_ids if project.link_kind(link) == "pump"}
         ends_of = [self.node_index[node] for link in project.link_ids for node in project.ends(link)]
         self.ends = np.array(ends_of).reshape(-1, 2)
         metres = np.array([project.length(link) for link in project.link_ids])
@@ -32,13 +33,18 @@ class Roads:
         self._graph = csr_array((list(shortest.values()), (starts, ends)), shape=(len(self.node_ids),) * 2)
 
     def stand(self, device: Device) -> int:
-        """The node at which a device is operated. A pipe's valve stands at its start."""
-        if device.hydrant is not None:
-            return self.node_index[device.hydrant]
+        """The node at which a device is operated."""
+        if (node := device.hydrant or device.at) is not None:
+            return self.node_index[node]
         return int(self.ends[self.link_index[device.place], 0])
 
     def metres_from(self, node: int) -> np.ndarray:
         return dijkstra(self._graph, directed=False, indices=node)
+
+    def nearest_of(self, nodes: np.ndarray) -> np.ndarray:
+        """For each node, the nearest of these; itself if no link leads to one."""
+        nearest = dijkstra(self._graph, False, nodes, return_predecessors=True, min_only=True)[2]
+        return np.where(nearest < 0, np.arange(len(nearest)), nearest)
 
     def way(self, start: int, end: int) -> list[int]:
         """The nodes passed, both ends included."""
@@ -65,12 +71,11 @@ def trip(driving: float, scenario: Scenario) -> int:
 
 
 def crews_of(scenario: Scenario) -> Crews:
-    devices = scenario.devices
+    devices, roads = scenario.devices, roads_of(scenario)
     driving: Sequence[Sequence[float]]
     if scenario.travel_min is not None:
         driving = [row[1:] for row in (*scenario.travel_min[1:], scenario.travel_min[0])]
     else:
-        roads = roads_of(scenario)
         stands = [roads.stand(device) for device in devices]
         places = [*stands, roads.node_index[str(scenario.depot)]]
         driving = [driving_minutes(roads.metres_from(place)[stands], scenario).tolist() for place in places]
@@ -85,5 +90,11 @@ def crews_of(scenario: Scenario) -> Crews:
         travel=tuple(tuple(trip(minutes, scenario) for minutes in row) for row in driving),
         teams=scenario.teams,
         max_pause=scenario.max_pause_min,
-        hydrants=frozenset(index for index, device in enumerate(devices) if device.hydrant is not None),
+        kinds=tuple(_kind(device, roads) for device in devices),
     )
+
+
+def _kind(device: Device, roads: Roads) -> str:
+    if device.close is None:
+        return "hydrant" if device.open is None else "opens"
+    return "pump" if device.close in roads.pumps else "valve"

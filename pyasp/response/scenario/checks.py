@@ -26,6 +26,9 @@ _RANGES = {
     "speed_kmh": (False, 1e-3, 1e4),
     "travel_min": (False, 0, MAX_TRIP_MIN),
     "start_min": (True, 0, _MAX_MIN),
+    "minute": (True, 0, _MAX_MIN),
+    "first_min": (True, 0, _MAX_MIN),
+    "last_min": (True, 0, _MAX_MIN),
     "duration_min": (True, 1, _MAX_MIN),
     "mass_g_min": (False, 1e-12, 1e12),
     "flow_l_s": (False, 1e-6, 1e6),
@@ -35,14 +38,16 @@ _RANGES = {
 _CHOICES = {"objective": OBJECTIVES, "over_events": OVER_EVENTS}
 
 
-def check_scenario(scenario: Scenario) -> Scenario:
+def check_scenario(scenario: Scenario, *, idle_teams: bool = False) -> Scenario:
     check_settings(scenario)
     where, devices = scenario.where, scenario.devices
     if not devices:
         raise InputError(f"{where}: there is no [[device]] to operate")
     if len(devices) > limits.MAX_DEVICES:
         raise InputError(f"{where}: {len(devices):,} devices; the limit is {limits.MAX_DEVICES}")
-    if scenario.teams > len(devices):
+    if not scenario.events:
+        raise InputError(f"{where}: there is no [[event]] that contaminates the network")
+    if scenario.teams > len(devices) and not idle_teams:
         raise InputError(
             f"{where}: more teams ({scenario.teams}) than devices ({len(devices)}); each team needs a device"
         )
@@ -55,7 +60,7 @@ def check_scenario(scenario: Scenario) -> Scenario:
                 raise InputError(f"{place}: an id must be text, and not empty")
             if any(other.id == device.id for other in devices[:number]):
                 raise InputError(f"{place}: another device has this id")
-            _check_device(device, project, place)
+            _check_device(device, project, scenario.closed, place)
             for other in devices[:number]:
                 if device.hydrant is None and other.hydrant is None and other.place == device.place:
                     raise InputError(f"{place}: another device already {other.action}s {shown(device.place)}")
@@ -79,8 +84,10 @@ def check_settings(scenario: Scenario) -> None:
         )
     if scenario.step_min >= horizon:
         raise InputError(f"{where}: step_min ({scenario.step_min}) must be less than horizon_min ({horizon})")
-    if not scenario.events:
-        raise InputError(f"{where}: there is no [[event]] that contaminates the network")
+    for noun, rows in (("reading", scenario.readings), ("suspect", scenario.suspects)):
+        for number, row in enumerate(rows, start=1):
+            for key in vars(row).keys() & _RANGES.keys():
+                check_number(getattr(row, key), key, f"{where}: {noun} {number}")
     if len(scenario.events) > MAX_EVENTS:
         raise InputError(f"{where}: {len(scenario.events):,} events; the limit is {MAX_EVENTS:,}")
     for number, event in enumerate(scenario.events, start=1):
@@ -94,8 +101,17 @@ def check_settings(scenario: Scenario) -> None:
 
 
 def check_nodes(scenario: Scenario, project: Project) -> None:
-    for number, event in enumerate(scenario.events, start=1):
-        check_known(event.node, "node", project, f"{scenario.where}: event {number}")
+    for noun in ("event", "reading", "suspect"):
+        for number, row in enumerate(getattr(scenario, f"{noun}s"), start=1):
+            check_known(row.node, "node", project, f"{scenario.where}: {noun} {number}")
+    if not isinstance(scenario.closed, tuple | list):
+        raise InputError(f"{scenario.where}: closed must be a list of links, not {shown(scenario.closed)}")
+    for link in scenario.closed:
+        check_known(link, "link", project, f"{scenario.where}: closed")
+        if project.link_kind(link) == "cv":
+            raise InputError(
+                f"{scenario.where}: closed: EPANET cannot start the check-valve pipe {link!r} closed"
+            )
     if scenario.depot is not None:
         check_known(scenario.depot, "node", project, f"{scenario.where}: depot")
 
@@ -120,7 +136,7 @@ def check_known(name: object, noun: str, project: Project, where: str) -> None:
         raise InputError(f"{where}: the network has no {noun} {shown(name)}{hint}")
 
 
-def _check_device(device: Device, project: Project, where: str) -> None:
+def _check_device(device: Device, project: Project, closed: Collection[str], where: str) -> None:
     if [device.hydrant, device.close, device.open].count(None) != 2:
         raise InputError(f"{where}: give either `hydrant` (a junction), `close` or `open` (a link)")
     if device.hydrant is not None:
@@ -132,16 +148,19 @@ def _check_device(device: Device, project: Project, where: str) -> None:
         if not device.flow_l_s:
             raise InputError(f"{where}: a hydrant needs a flow_l_s above 0")
         check_number(device.flow_l_s, "flow_l_s", where)
+        if device.at is not None:
+            raise InputError(f"{where}: `at` belongs to a link, not to a hydrant")
         return
     check_known(device.place, "link", project, where)
     if device.flow_l_s:
         raise InputError(f"{where}: flow_l_s belongs to a hydrant, not to a link")
-    if device.open is not None and not (
-        project.starts_closed(device.open) or project.is_controlled(device.open)
-    ):
-        raise InputError(f"{where}: {device.open!r} is open already")
-    if device.open is not None and project.link_kind(device.open) == "cv":
-        raise InputError(f"{where}: {device.open!r} is a check-valve pipe, which opens by itself")
+    if device.at not in (None, *project.ends(device.place)):
+        raise InputError(f"{where}: at: {shown(device.at)} is not an end of {device.place!r}")
+    if (link := device.open) is not None:
+        if project.link_kind(link) == "cv":
+            raise InputError(f"{where}: {link!r} is a check-valve pipe, which opens by itself")
+        if not (link in closed or project.starts_closed(link) or project.is_controlled(link)):
+            raise InputError(f"{where}: {link!r} is open already")
 
 
 def _check_travel(scenario: Scenario) -> None:

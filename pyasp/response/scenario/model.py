@@ -18,13 +18,17 @@ class Event:
 
 @dataclass(frozen=True)
 class Device:
-    """A hydrant at the junction `hydrant`, or what shuts the link `close`, or what opens the link `open`."""
+    """A hydrant at the junction `hydrant`, or what shuts the link `close`, or what opens the link `open`.
+
+    A link is worked from its end `at`, by default its start.
+    """
 
     id: str
     hydrant: str | None = None
     flow_l_s: float = 0.0
     close: str | None = None
     open: str | None = None
+    at: str | None = None
 
     @property
     def place(self) -> str:
@@ -38,8 +42,37 @@ class Device:
     @property
     def task(self) -> str:
         if self.hydrant is None:
-            return f"{self.action} {self.place}"
+            return f"{self.action} {self.place}" + (f" at {self.at}" if self.at else "")
         return f"open hydrant at {self.hydrant}, {self.flow_l_s:g} L/s"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Whether the water at a node was above the threshold at a minute."""
+
+    node: str
+    minute: int
+    detected: bool
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """An injection at this node fits the readings if it starts within these minutes, and lasts so long."""
+
+    node: str
+    first_min: int
+    last_min: int
+    duration_min: int
+
+
+@dataclass(frozen=True)
+class Customers:
+    """How many draw at each node, by the table at `path`."""
+
+    path: Path
+    counts: tuple[tuple[str, float], ...]
+    crs: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +97,10 @@ class Scenario:
     unserved_weight: float = 0.0
     over_events: str = "mean"
     litres_per_person_day: float = 200.0
+    customers: Customers | None = None
+    closed: tuple[str, ...] = ()  # links that start closed, although the network's file has them open
+    readings: tuple[Reading, ...] = ()
+    suspects: tuple[Suspect, ...] = ()
     path: Path | None = None
 
     @property
@@ -77,4 +114,10 @@ class Scenario:
     @property
     def inputs(self) -> list[Path]:
         """The files that it was read from."""
-        return [path for path in (self.path, self.network.path) if path]
+        return [
+            path for path in (self.path, self.network.path, self.customers and self.customers.path) if path
+        ]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.network.warnings + (self.customers.warnings if self.customers else ())

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, asdict, fields
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from pyasp.network.formats.locate import locate, named_networks
 from pyasp.network.formats.text import check_keys, first_reading, parse_toml, shown
 from pyasp.network.read import read_inp
 from pyasp.response.scenario.checks import check_scenario
-from pyasp.response.scenario.model import FORMAT, Device, Event, Scenario
+from pyasp.response.scenario.model import FORMAT, Device, Event, Reading, Scenario, Suspect
 
 ScenarioSource = str | os.PathLike[str] | Scenario
 
@@ -33,18 +33,25 @@ _COMMENTS = {
     "unserved_weight": "what each litre that consumers do not get adds to it",
     "over_events": "with several events: their mean, or the worst",
     "litres_per_person_day": "turns a junction's mean demand into people",
+    "closed": "links that start closed, although the network's file has them open",
 }
-_KEYS = ("format", "network", *_COMMENTS, "event", "device")
+_TABLES = {"event": Event, "device": Device, "reading": Reading, "suspect": Suspect}
+_KEYS = ("format", "network", "customers", "crs", *_COMMENTS, *_TABLES)
 _REQUIRED = ("network", "horizon_min", "alarm_min", "teams")
-_IDS = ("id", "node", "hydrant", "close", "open", "depot")
+_IDS = ("id", "node", "hydrant", "close", "open", "at", "depot", "closed")
 
 
-def read_scenario(source: ScenarioSource) -> Scenario:
-    """Read and check a scenario: a path, the name of a shipped one, or a `Scenario`."""
+def read_scenario(source: ScenarioSource, *, idle_teams: bool = False) -> Scenario:
+    """Read and check a scenario: a path, the name of a shipped one, or a `Scenario`.
+
+    With `idle_teams`, it may have more teams than devices.
+    """
     if isinstance(source, Scenario):
-        return check_scenario(source)
+        return check_scenario(source, idle_teams=idle_teams)
     path = _locate(source)
-    return first_reading(path, lambda text: _scenario_of(parse_toml(text, path), path))
+    return first_reading(
+        path, lambda text: check_scenario(_scenario_of(parse_toml(text, path), path), idle_teams=idle_teams)
+    )
 
 
 def _scenario_of(document: Mapping[str, Any], path: Path) -> Scenario:
@@ -52,21 +59,32 @@ def _scenario_of(document: Mapping[str, Any], path: Path) -> Scenario:
         raise InputError(
             f"{path}: the format is {shown(document['format'])}, and this release reads {FORMAT!r}"
         )
-    events = tuple(Event(**table) for table in _tables(document, "event", Event, path))
-    devices = tuple(Device(**table) for table in _tables(document, "device", Device, path))
+    tables: dict[str, Any] = {
+        f"{key}s": tuple(kind(**table) for table in _tables(document, key, kind, path))
+        for key, kind in _TABLES.items()
+    }
     check_keys(document, _KEYS, path, _REQUIRED)
-    name = document["network"]
-    if not isinstance(name, str) or not name or "\0" in name:
-        raise InputError(f"{path}: network: expected a path or a name in quotes, found {shown(name)}")
+    name = _file_name(document, "network", path)
     try:
-        # A scenario written on Windows must open elsewhere too.
-        network = locate(name if (path.parent / name).exists() else name.replace("\\", "/"), path.parent)
+        network = locate(name, path.parent)
     except (InputError, OSError) as error:
         raise InputError(f"{path}: network: {error}") from None
     settings = {key: _tidy(key, value) for key, value in document.items() if key in _COMMENTS}
-    return check_scenario(
-        Scenario(network=read_inp(network), events=events, devices=devices, path=path, **settings)
-    )
+    inp = read_inp(network)
+    if "customers" in document:
+        from pyasp.response.scenario.customers import customers_of
+
+        crs = str(document["crs"]) if "crs" in document else None
+        settings["customers"] = customers_of(path.parent / _file_name(document, "customers", path), inp, crs)
+    return Scenario(network=inp, path=path, **tables, **settings)
+
+
+def _file_name(document: Mapping[str, Any], key: str, path: Path) -> str:
+    name = document[key]
+    if not isinstance(name, str) or not name or "\0" in name:
+        raise InputError(f"{path}: {key}: expected a path or a name in quotes, found {shown(name)}")
+    # A scenario written on Windows must open elsewhere too.
+    return name if os.path.exists(path.parent / name) else name.replace("\\", "/")
 
 
 def _locate(source: str | os.PathLike[str]) -> Path:
@@ -106,10 +124,16 @@ def _tables(document: Mapping[str, Any], key: str, kind: type, path: Path) -> li
 
 def scenario_text(scenario: Scenario, folder: str | os.PathLike[str] | None = None) -> str:
     """A commented file. With the `folder` that it is meant for, the network's path is relative to that."""
-    lines = [f'format = "{FORMAT}"', f"network = {_toml(_network_name(scenario, folder))}", ""]
+    lines = [f'format = "{FORMAT}"', f"network = {_toml(_network_name(scenario, folder))}"]
+    if customers := scenario.customers:
+        lines.append(f"customers = {_toml(_relative(customers.path, folder))}")
+        lines += [f"crs = {_toml(customers.crs)}"] * bool(customers.crs)
+    lines.append("")
     for key, comment in _COMMENTS.items():
-        if (value := getattr(scenario, key)) is not None:
+        if (value := getattr(scenario, key)) not in (None, ()):
             lines.append(f"{f'{key} = {_toml(value)}':<26}  # {comment}")
+    lines += _rows("reading", scenario.readings, "What the sensors read.")
+    lines += _rows("suspect", scenario.suspects, "The injections that fit. The events stand for them all.")
     lines += [
         "",
         "# Contaminant goes into this node. With several events, one schedule serves them all.",
@@ -128,6 +152,12 @@ def scenario_text(scenario: Scenario, folder: str | os.PathLike[str] | None = No
     return "\n".join(lines)
 
 
+def _rows(key: str, rows: Sequence[Reading | Suspect], comment: str) -> list[str]:
+    """Tables that are too many to take several lines each."""
+    cells = (", ".join(f"{name} = {_toml(value)}" for name, value in asdict(row).items()) for row in rows)
+    return ["", f"# {comment}", f"{key} = [", *(f"  {{ {each} }}," for each in cells), "]"] if rows else []
+
+
 def _network_name(scenario: Scenario, folder: str | os.PathLike[str] | None) -> str:
     path = scenario.network.path
     if path is None:
@@ -136,6 +166,10 @@ def _network_name(scenario: Scenario, folder: str | os.PathLike[str] | None) -> 
         )
     if named_networks().get(path.stem) == path:
         return path.stem
+    return _relative(path, folder)
+
+
+def _relative(path: Path, folder: str | os.PathLike[str] | None) -> str:
     try:
         return Path(
             os.path.relpath(path.resolve(), Path(folder).resolve()) if folder else path.resolve()

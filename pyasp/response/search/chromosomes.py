@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pyasp.response.planning.schedule import Crews, Schedule
+from pyasp.response.search.moves import choice_move
 
 
 class Column(NamedTuple):
@@ -33,14 +34,16 @@ class TwoChromosome:
 
     def cross(self, mother: Schedule, father: Schedule) -> list[Schedule]:
         one, other = self._encode(mother), self._encode(father)
-        cut = self.rng.randint(1, self.crews.size)
+        cut = self.rng.randint(1, max(1, len(one)))
         return [
             self._decode(ordered_crossover(one, other, cut), self._sizes(mother)),
             self._decode(ordered_crossover(other, one, cut), self._sizes(father)),
         ]
 
     def mutate(self, schedule: Schedule) -> Schedule:
-        """Swap two columns."""
+        """Swap two columns. With a choice, as often change which devices are operated."""
+        if self.crews.choose and (not schedule.routes or self.rng.random() < 0.5):
+            return choice_move(self.crews, schedule, self.rng)
         columns = self._encode(schedule)
         here, there = self.rng.randrange(len(columns)), self.rng.randrange(len(columns))
         columns[here], columns[there] = columns[there], columns[here]
@@ -48,7 +51,7 @@ class TwoChromosome:
 
     def _sizes(self, parent: Schedule) -> list[int]:
         """The single-point asexual crossover of the route lengths: a random rotation."""
-        sizes = [len(route) for route in parent.routes]
+        sizes = [len(route) for route in parent.routes] or [0]
         turn = self.rng.randrange(len(sizes))
         return sizes[turn:] + sizes[:turn]
 
@@ -64,14 +67,17 @@ class TwoChromosome:
         return [Column(device := next(queues[team]), team, pauses[device]) for team in self._turns(schedule)]
 
     def _routes(self, columns: Sequence[Column], sizes: Sequence[int]) -> list[list[int]]:
-        routes = [[column.device for column in columns if column.team == team] for team in range(len(sizes))]
-        for route in routes:
+        routes = [[column.device for column in columns if column.team == team] for team in range(self.crews.teams)]
+        for route in () if self.crews.choose else routes:
             if not route:
                 route.append(max(routes, key=len).pop())
         return routes
 
     def _decode(self, columns: Sequence[Column], sizes: Sequence[int]) -> Schedule:
-        return self.crews.timed(self._routes(columns, sizes), [column.pause for column in sorted(columns)])
+        """With a choice, two parents may bring more devices than one operates. The last are left out."""
+        pauses = {column.device: column.pause for column in columns}
+        routes = self._routes(columns[: sum(sizes)], sizes)
+        return self.crews.timed(routes, [pauses.get(device, 0) for device in range(self.crews.size)])
 
 
 class TwoPart(TwoChromosome):

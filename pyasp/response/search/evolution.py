@@ -81,7 +81,8 @@ class TimeBreeder:
         calls = []
         for schedule in schedules:
             minutes = list(schedule.minutes)
-            here, there = (self._search.rng.randrange(len(minutes)) for _ in range(2))
+            rng = self._search.rng
+            here, there = rng.choice(schedule.operated or [0]), rng.randrange(len(minutes))
             minutes[here], minutes[there] = minutes[there], minutes[here]
             calls.append((Planner.nearest, tuple(minutes)))
         return self._search.plan(calls)
@@ -90,14 +91,14 @@ class TimeBreeder:
         """Only clones are mutated here, so there is no rate to adapt."""
 
 
-def roulette(volumes: Sequence[float]) -> list[float]:
+def roulette(harms: Sequence[float]) -> list[float]:
     """Each one's slice of the wheel: how far it is below the worst. A failed run gets none, unless all failed."""
-    finite = [volume for volume in volumes if volume < math.inf]
+    finite = [harm for harm in harms if harm < math.inf]
     if not finite:
-        return [1.0] * len(volumes)
+        return [1.0] * len(harms)
     worst = max(finite)
-    least_slice = (worst - min(finite)) / len(volumes) or 1.0
-    return [worst - volume + least_slice if volume < math.inf else 0.0 for volume in volumes]
+    least_slice = (worst - min(finite)) / len(harms) or 1.0
+    return [worst - harm + least_slice if harm < math.inf else 0.0 for harm in harms]
 
 
 def evolve(search: Search, breeder: Breeder, population: list[Schedule], simulations: int) -> list[Schedule]:
@@ -107,16 +108,16 @@ def evolve(search: Search, breeder: Breeder, population: list[Schedule], simulat
     with search.share(simulations):
         search.evaluate(population)
         while True:
-            population.sort(key=search.volume)
+            population.sort(key=search.harm)
             children = _generation(search, breeder, population, size - _ELITE)
             search.evaluate(children)
-            breeder.adapt(min(map(search.volume, children)) < search.volume(population[0]))
+            breeder.adapt(min(map(search.harm, children)) < search.harm(population[0]))
             population, children = population[:_ELITE] + children, []
-    return sorted(population + children, key=search.volume)[:size]
+    return sorted(population + children, key=search.harm)[:size]
 
 
 def _generation(search: Search, breeder: Breeder, population: list[Schedule], count: int) -> list[Schedule]:
-    slices = roulette([search.volume(each) for each in population])
+    slices = roulette([search.harm(each) for each in population])
     present = {each.minutes for each in population}
     children: list[Schedule] = []
 

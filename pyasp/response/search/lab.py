@@ -10,10 +10,11 @@ from typing import Any, Protocol, Self
 from pyasp.pool import Job, open_pool
 from pyasp.response.options import ResponseOptions
 from pyasp.response.planning.planner import Planner
-from pyasp.response.planning.schedule import Crews, Minutes
+from pyasp.response.planning.schedule import Crews, Minutes, operated
 from pyasp.response.scenario.model import Scenario
 from pyasp.response.simulation.outcome import Outcome
-from pyasp.response.simulation.simulator import Actions, Simulator
+from pyasp.response.simulation.plume import Plume, trace
+from pyasp.response.simulation.simulator import Actions, QuickSimulator, Simulator
 
 
 @dataclass
@@ -29,17 +30,33 @@ class Tools:
         return Simulator(self.scenario)
 
     @cached_property
+    def quick(self) -> Simulator:
+        return QuickSimulator(self.scenario)
+
+    @cached_property
     def planner(self) -> Planner:
         assert self.crews
         return Planner(self.crews, self.options.encodings, self.options.rules)
 
 
+def actions_of(scenario: Scenario, minutes: Minutes) -> Actions:
+    return [(scenario.devices[device], minutes[device]) for device in operated(minutes)]
+
+
 def operate(tools: Tools, actions: Actions) -> Outcome:
-    return tools.simulator.run(actions)
+    return tools.quick.run(actions)
 
 
 def simulate(tools: Tools, minutes: Minutes) -> Outcome:
-    return operate(tools, list(zip(tools.scenario.devices, minutes, strict=True)))
+    return tools.quick.run(actions_of(tools.scenario, minutes))
+
+
+def confirm(tools: Tools, minutes: Minutes) -> Outcome:
+    return tools.simulator.run(actions_of(tools.scenario, minutes))
+
+
+def traced(tools: Tools, actions: Actions) -> Plume:
+    return trace(tools.simulator, actions)
 
 
 def plan(tools: Tools, method: Callable[..., Any], *arguments: Any) -> Any:
@@ -68,7 +85,7 @@ class ParallelLab:
             self._pools = stack.pop_all()
 
     def run(self, jobs: Sequence[Job]) -> Iterator[Any]:
-        simulations = all(job.function in (simulate, operate) for job in jobs)
+        simulations = all(job.function in (simulate, operate, confirm, traced) for job in jobs)
         return (self._simulating if simulations else self._here).run(jobs, self.deadline)
 
     def __enter__(self) -> Self:

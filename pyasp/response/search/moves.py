@@ -3,19 +3,55 @@
 import random
 from collections.abc import Iterator
 
-from pyasp.response.planning.schedule import DEPOT, Crews, Schedule
+from pyasp.response.planning.schedule import DEPOT, NEVER, Crews, Schedule
 
 
-def _lists(schedule: Schedule) -> list[list[int]]:
-    return [list(route) for route in schedule.routes]
+_CHOICE_SHARE = 0.5  # of random moves, with a choice of devices
+
+
+def _lists(crews: Crews, schedule: Schedule) -> list[list[int]]:
+    """A route for each team, idle or not."""
+    return [list(route) for route in schedule.routes] + [[] for _ in range(crews.teams - len(schedule.routes))]
+
+
+def without(crews: Crews, schedule: Schedule, device: int) -> Schedule:
+    """The others keep their minutes as well as the pauses allow."""
+    return crews.aimed([[each for each in route if each != device] for route in schedule.routes], schedule.minutes)
+
+
+def insertions(crews: Crews, schedule: Schedule, device: int) -> Iterator[Schedule]:
+    """Every way to operate one more device as soon as its team gets there."""
+    routes = _lists(crews, schedule)
+    minutes = [0 if each == device else minute for each, minute in enumerate(schedule.minutes)]
+    for team, route in enumerate(routes):
+        for position in range(len(route) + 1):
+            joined = [*route[:position], device, *route[position:]]
+            yield crews.aimed([*routes[:team], joined, *routes[team + 1 :]], minutes)
+
+
+def choice_move(crews: Crews, schedule: Schedule, rng: random.Random) -> Schedule:
+    """Leave a device out, add one, or both."""
+    spare = [device for device, minute in enumerate(schedule.minutes) if minute == NEVER]
+    drop, add = rng.choice(((True, False), (False, True), (True, True)))
+    if schedule.routes and (drop or not spare):
+        schedule = without(crews, schedule, rng.choice(schedule.operated))
+    elif spare:
+        add = True
+    return rng.choice(list(insertions(crews, schedule, rng.choice(spare)))) if add and spare else schedule
+
+
+def _chooses(crews: Crews, schedule: Schedule, rng: random.Random) -> bool:
+    return crews.choose and (not schedule.routes or rng.random() < _CHOICE_SHARE)
 
 
 def relocations(crews: Crews, schedule: Schedule) -> Iterator[Schedule]:
-    """Every way to move one device, with its pause, to another place in any route."""
+    """Every way to move one device, with its pause, to another place in any route, or in or out of all."""
+    for device, minute in enumerate(schedule.minutes if crews.choose else ()):
+        yield from insertions(crews, schedule, device) if minute == NEVER else [without(crews, schedule, device)]
     pauses = crews.pauses(schedule)
     for home, route in enumerate(schedule.routes):
         for device in route if len(route) > 1 else ():
-            rest = _lists(schedule)
+            rest = _lists(crews, schedule)
             rest[home].remove(device)
             for team, others in enumerate(rest):
                 for position in range(len(others) + 1):
@@ -40,16 +76,18 @@ def _swap(routes: list[list[int]], rng: random.Random) -> None:
 def _swap_tails(routes: list[list[int]], rng: random.Random) -> None:
     if len(routes) > 1:
         one, other = rng.sample(routes, 2)
-        here, there = rng.randint(1, len(one)), rng.randint(1, len(other))
+        here, there = (rng.randint(min(1, len(route)), len(route)) for route in (one, other))
         one[here:], other[there:] = other[there:], one[here:]
 
 
 def plain_move(crews: Crews, schedule: Schedule, rng: random.Random) -> Schedule:
     """Move a device, swap two, or draw one pause anew. The other pauses stay."""
-    routes, pauses = _lists(schedule), crews.pauses(schedule)
+    if _chooses(crews, schedule, rng):
+        return choice_move(crews, schedule, rng)
+    routes, pauses = _lists(crews, schedule), crews.pauses(schedule)
     kind = rng.randrange(3 if crews.max_pause else 2)
     if kind == 2:
-        pauses[rng.randrange(crews.size)] = rng.randint(0, crews.max_pause)
+        pauses[rng.choice(schedule.operated)] = rng.randint(0, crews.max_pause)
     else:
         (_relocate, _swap)[kind](routes, rng)
     return crews.timed(routes, pauses)
@@ -57,28 +95,39 @@ def plain_move(crews: Crews, schedule: Schedule, rng: random.Random) -> Schedule
 
 def timed_move(crews: Crews, schedule: Schedule, rng: random.Random) -> Schedule:
     """Change the routes or shift one device, and let the pauses hold the other devices at their minutes."""
-    routes, minutes = _lists(schedule), list(schedule.minutes)
+    if _chooses(crews, schedule, rng):
+        return choice_move(crews, schedule, rng)
+    routes, minutes = _lists(crews, schedule), list(schedule.minutes)
     kind = rng.randrange(4 if crews.max_pause else 3)
     if kind == 3:
-        minutes[rng.randrange(crews.size)] += rng.choice((-1, 1)) * rng.randint(1, crews.max_pause)
+        minutes[rng.choice(schedule.operated)] += rng.choice((-1, 1)) * rng.randint(1, crews.max_pause)
     else:
         (_relocate, _swap, _swap_tails)[kind](routes, rng)
     return crews.aimed(routes, minutes)
+
+
+def _switched(crews: Crews, schedule: Schedule, device: int, minute: int) -> Schedule:
+    if minute == NEVER:
+        return without(crews, schedule, device)
+    return min(insertions(crews, schedule, device), key=lambda each: abs(each.minutes[device] - minute))
 
 
 def steps_toward(crews: Crews, schedule: Schedule, guide: Schedule) -> dict[int, Schedule]:
     """For each device that follows another place than in `guide`, the schedule in which it follows that place.
 
     The device takes the guide's pause, and takes along the devices behind it that already follow the guide,
-    so that no step undoes an earlier one. A step never leaves a team idle.
+    so that no step undoes an earlier one. A step never leaves a team idle. While the two operate different
+    devices, a step leaves one out or adds one.
     """
+    if differing := sorted(set(schedule.operated) ^ set(guide.operated)):
+        return {device: _switched(crews, schedule, device, guide.minutes[device]) for device in differing}
     wanted = {device: place for place, device in guide.legs()}
     pauses, guide_pauses = crews.pauses(schedule), crews.pauses(guide)
     steps = {}
     for place, device in schedule.legs():
         if wanted[device] == place:
             continue
-        routes = _lists(schedule)
+        routes = _lists(crews, schedule)
         source = next(route for route in routes if device in route)
         first = source.index(device)
         last = first + 1
@@ -89,7 +138,7 @@ def steps_toward(crews: Crews, schedule: Schedule, guide: Schedule) -> dict[int,
         if not source:
             continue
         if wanted[device] == DEPOT:
-            next(route for route in routes if wanted[route[0]] != DEPOT)[:0] = chain
+            next(route for route in routes if not route or wanted[route[0]] != DEPOT)[:0] = chain
         else:
             route = next(route for route in routes if wanted[device] in route)
             position = route.index(wanted[device]) + 1

@@ -1,4 +1,4 @@
-"""Getting off a plateau, where many schedules have one volume and a surrogate has no slope to learn."""
+"""Getting off a plateau, where many schedules have one harm and a surrogate has no slope to learn."""
 
 from collections.abc import Sequence
 
@@ -25,16 +25,16 @@ def _rarity(traits: np.ndarray, among: np.ndarray) -> np.ndarray:
 
 
 def explore(search: Search, level: float) -> None:
-    """Walk on from the most unusual schedules of volume `level`, until one is lower or no move is new."""
+    """Walk on from the most unusual schedules of harm `level`, until one is lower or no move is new."""
     cuts = np.quantile([each.minutes for each in search.schedules], np.arange(1, _PHASES) / _PHASES)
-    while min(search.volumes.values()) >= level:
-        equals = [each for each in search.schedules if search.volume(each) == level]
+    while min(search.harms.values()) >= level:
+        equals = [each for each in search.schedules if search.harm(each) == level]
         traits, tried = _traits(equals, cuts), _traits(search.schedules, cuts)
         unusual = np.argsort(-_rarity(traits, traits), kind="stable")[:_WALKERS]
         steps = []
         for index in unusual:
             moved = [plain_move(search.crews, equals[index], search.rng) for _ in range(_MOVES)]
-            if new := [each for each in moved if each.minutes not in search.volumes][:3]:
+            if new := [each for each in moved if each.minutes not in search.harms][:3]:
                 steps.append(new[int(_rarity(_traits(new, cuts), tried).argmax())])
         if not steps:
             return

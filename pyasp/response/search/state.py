@@ -11,7 +11,7 @@ from pyasp.pool import Job
 from pyasp.response.options import ResponseOptions
 from pyasp.response.planning.planner import Planner
 from pyasp.response.planning.schedule import Crews, Minutes, Schedule
-from pyasp.response.search.lab import Lab, plan, simulate
+from pyasp.response.search.lab import Lab, confirm, plan, simulate
 from pyasp.response.simulation.outcome import Outcome
 
 # After so many schedules in a row that were all simulated before, the space counts as searched.
@@ -40,36 +40,43 @@ class Search:
         self.options = options
         self.lab = lab
         self.rng = random.Random(f"search {options.seed}")
-        self.volumes: dict[Minutes, float] = {}  # infinite for a failed run, so that it never wins
+        self.harms: dict[Minutes, float] = {}  # infinite for a failed run, so that it never wins
         self.schedules: list[Schedule] = []  # in the order of their simulations
         self.best: Trial | None = None
         self.convergence: list[tuple[int, float]] = []
         self.failures: list[str] = []
         self.restricted = bool(options.rules or options.encodings)
+        self.confirmed: dict[Minutes, Outcome] = {}
         self._on_simulation = on_simulation
         self._limit = options.budget
         self._repeats = 0
         self._plans: dict[tuple[Any, ...], Any] = {}
 
-    def volume(self, schedule: Schedule) -> float:
-        return self.volumes.get(schedule.minutes, math.inf)
+    def harm(self, schedule: Schedule) -> float:
+        return self.harms.get(schedule.minutes, math.inf)
 
     def evaluate(self, schedules: Sequence[Schedule]) -> None:
         """Simulate those that are new, as far as the budget goes. They must obey the rules."""
-        new = {each.minutes: each for each in schedules if each.minutes not in self.volumes}
-        batch = list(new.values())[: self._limit - len(self.volumes)]
+        new = {each.minutes: each for each in schedules if each.minutes not in self.harms}
+        batch = list(new.values())[: self._limit - len(self.harms)]
         outcomes = self.lab.run([Job(simulate, each.minutes) for each in batch])
         for schedule, outcome in zip(batch, outcomes, strict=True):
             self._record(schedule, outcome)
         self._repeats = 0 if batch else self._repeats + max(1, len(schedules))
-        if len(self.volumes) >= self._limit or self._repeats >= _PATIENCE:
+        if len(self.harms) >= self._limit or self._repeats >= _PATIENCE:
             raise SearchOver
+
+    def confirm(self, schedules: Sequence[Schedule]) -> list[Trial]:
+        """Plain runs, for the report. They cost no budget."""
+        new = list(dict.fromkeys(each.minutes for each in schedules if each.minutes not in self.confirmed))
+        self.confirmed.update(zip(new, self.lab.run([Job(confirm, each) for each in new]), strict=True))
+        return [Trial(each, self.confirmed[each.minutes]) for each in schedules]
 
     @contextlib.contextmanager
     def share(self, simulations: int) -> Iterator[None]:
         """Run a block until it has used so many simulations, or has nothing new to try."""
         outer = self._limit
-        self._limit, self._repeats = min(outer, len(self.volumes) + simulations), 0
+        self._limit, self._repeats = min(outer, len(self.harms) + simulations), 0
         try:
             with contextlib.suppress(SearchOver):
                 yield
@@ -101,7 +108,7 @@ class Search:
             self.failures.append(outcome.failure)
         elif self.best is None or outcome.rank < self.best.outcome.rank:
             self.best = Trial(schedule, outcome)
-            self.convergence.append((len(self.volumes) + 1, outcome.volume))
-        self.volumes[schedule.minutes] = round(outcome.volume, 6)  # or rounding errors would break ties
+            self.convergence.append((len(self.harms) + 1, outcome.harm))
+        self.harms[schedule.minutes] = round(outcome.harm, 6)  # or rounding errors would break ties
         self.schedules.append(schedule)
         self._on_simulation()

@@ -21,7 +21,6 @@ class Plume:
     outcome: Outcome = field(default_factory=Outcome)
     peak_mg_l: float = 0.0
     arrival: dict[str, int] = field(default_factory=dict)  # node: the first minute above the threshold
-    drunk: dict[str, float] = field(default_factory=_sums)  # node: contaminated litres, as a mean
     passing: dict[str, float] = field(default_factory=_sums)  # node: concentration over time
     carried: dict[str, float] = field(default_factory=_sums)  # link: mass
 
@@ -36,7 +35,6 @@ def trace(simulator: Simulator, actions: Actions) -> Plume:
         for node in np.flatnonzero(quality > scenario.threshold_mg_l):
             name = project.node_ids[node]
             plume.arrival[name] = min(sample.minute, plume.arrival.get(name, sample.minute))
-            plume.drunk[name] += float(sample.drawn[node]) / len(scenario.events)
             if late:
                 plume.passing[name] += float(quality[node])
         if late:

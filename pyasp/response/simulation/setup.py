@@ -16,6 +16,7 @@ _POSITIVE = re.compile(r"(?=.*[1-9])\d*\.?\d*")
 class Model:
     inp: Inp
     steady: str  # a pattern that is always 1
+    nodes: frozenset[str]
 
 
 def model_of(scenario: Scenario) -> Model:
@@ -27,9 +28,10 @@ def model_of(scenario: Scenario) -> Model:
             editor.rewrite(line, " ".join([*map(quoted, line.items[:3]), "POWER", line.items[3]]))
     with open_project(scenario.network) as project:
         pressure = scenario.required_pressure_m * project.pressure_per_metre
-        rule_step = project.times.rule_step
+        rule_step, nodes = project.times.rule_step, frozenset(project.node_ids)
     steady = f"{editor.fresh('steady')}flow"
     editor.add("[PATTERNS]", f"{steady} 1")
+    editor.add("[STATUS]", *(f"{quoted(link)} CLOSED" for link in scenario.closed))
     step = 60 * scenario.step_min
     editor.add(
         "[TIMES]",
@@ -50,7 +52,7 @@ def model_of(scenario: Scenario) -> Model:
         f"Required Pressure {max(pressure, 0.1):.10g}",
         "Pressure Exponent 0.5",
     )
-    return Model(editor.done(), steady)
+    return Model(editor.done(), steady, nodes)
 
 
 def start_clock(scenario: Scenario) -> int:

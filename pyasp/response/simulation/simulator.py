@@ -2,23 +2,24 @@
 
 import contextlib
 from collections.abc import Sequence
-from typing import Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
 
-import numpy as np
-
-from pyasp.hydraulics.demands import mean_demands
-from pyasp.hydraulics.project import Project
-from pyasp.hydraulics.quality.exposure import Injection
+from pyasp.hydraulics.quality.exposure import Injection, Run
 from pyasp.hydraulics.quality.plain import PlainTransport, Watcher
 from pyasp.hydraulics.quality.stepping import FailedError, Flush, Open, Operation, Operations, Sampling, Shut
 from pyasp.hydraulics.switchboard import open_switchboard
 from pyasp.response.scenario.model import Device, Event, Scenario
 from pyasp.response.simulation.outcome import Outcome, judge
+from pyasp.response.simulation.people import people_at
 from pyasp.response.simulation.setup import model_of
+
+if TYPE_CHECKING:
+    from pyasp.hydraulics.quality.quick import QuickTransport
 
 Actions = Sequence[tuple[Device, int]]  # each device with its minute, counted from the alarm
 
-_DAY = 86400
+_TINY = 60  # nodes times events
 
 
 def injection_of(event: Event) -> Injection:
@@ -32,11 +33,6 @@ def _operation(device: Device) -> Operation:
     return Shut(device.place) if device.open is None else Open(device.place)
 
 
-def _people(scenario: Scenario, project: Project) -> np.ndarray:
-    litres_a_day = [_DAY * sum(each for each in demands if each > 0) for demands in mean_demands(project)]
-    return np.array(litres_a_day) / scenario.litres_per_person_day
-
-
 class Simulator:
     """Plain EPANET runs, from which every reported figure comes."""
 
@@ -46,12 +42,13 @@ class Simulator:
         self.sampling = Sampling(
             60 * scenario.step_min, 60 * scenario.horizon_min, scenario.threshold_mg_l, model.steady
         )
+        self.own_nodes = model.nodes  # the project has some more
         self.injections = [injection_of(event) for event in scenario.events]
         shut = [device.close for device in scenario.devices if device.close is not None]
         with contextlib.ExitStack() as stack:
             self.board = stack.enter_context(open_switchboard(model.inp, shut))
             self.project = self.board.project
-            self.people = _people(scenario, self.project)
+            self.people = people_at(scenario, self.project)
             self.transport = stack.enter_context(PlainTransport(self.board, self.injections, self.sampling))
             self._open = stack.pop_all()
 
@@ -61,12 +58,37 @@ class Simulator:
     def run(self, actions: Actions, watcher: Watcher | None = None) -> Outcome:
         """The result depends on `actions` alone. `watcher` sees every sample of every event."""
         try:
-            return judge(self.transport.run(self.operations(actions), watcher), self.scenario, self.people)
+            return judge(self.follow(actions, watcher), self.scenario, self.people)
         except FailedError as error:
             return Outcome(failure=str(error))
+
+    def follow(self, actions: Actions, watcher: Watcher | None = None) -> Run:
+        """Raises `FailedError`."""
+        return self.transport.run(self.operations(actions), watcher)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._open.close()
+
+
+class QuickSimulator(Simulator):
+    """For a search. Its figures are close to a plain run's, and none is reported.
+
+    On a tiny model a plain run ends before the compiled kernel has loaded, so that is what it does there.
+    """
+
+    def follow(self, actions: Actions, watcher: Watcher | None = None) -> Run:
+        assert watcher is None
+        if len(self.project.node_ids) * len(self.injections) < _TINY:
+            return super().follow(actions)
+        return self._quick.run(self.operations(actions))
+
+    @cached_property
+    def _quick(self) -> "QuickTransport":
+        from pyasp.hydraulics.quality.quick import Needs, QuickTransport
+
+        scenario = self.scenario
+        needs = Needs(mass=scenario.objective == "mass", unserved=scenario.unserved_weight > 0)
+        return QuickTransport(self.board, self.injections, self.sampling, 60 * scenario.alarm_min, needs)

@@ -15,3 +15,26 @@ def test_the_page_shows_routes_timeline_and_charts_and_ids_stay_text(open_page, 
     assert page.evaluate("drawing.teams.flatMap((team) => team.stops).length") == 4
     page.wait_for_function("map.painted")
     assert page.evaluate("map.picture.getContext('2d').getImageData(0, 0, 900, 500).data.some(Boolean)")
+
+
+def test_the_page_plays_each_events_plume_with_and_without_the_response(open_page, tmp_path):
+    second = '[[event]]\nnode = "b"\nstart_min = 30\nduration_min = 20\nmass_g_min = 30\n[[device]]'
+    suspects = 'depot = "d"\nsuspect = [{ node = "b", first_min = 1, last_min = 40, duration_min = 20 }]'
+    scenario = write_town(
+        tmp_path, scenario=SCENARIO.replace("[[device]]", second, 1).replace('depot = "d"', suspects)
+    )
+    response = respond(scenario, ResponseOptions(method="makespan", jobs=1))
+    page = open_page(response_page(response))
+    assert page.locator("#events tbody tr").count() == 2
+    assert page.evaluate("drawing.suspects.length") == 1
+    page.select_option("#event", "1")
+    page.locator("#time").press("End")
+    _, ours, idle = response.by_event[1]
+    assert page.inner_text("#ours-litres") == f"{ours.volume:,.0f} L so far"
+    assert page.inner_text("#idle-litres") == f"{idle.volume:,.0f} L so far"
+    assert page.evaluate("[0, 9].map((frame) => plumeAt(shownEvent().idle, frame).points.length > 0)") == [
+        False,
+        True,
+    ]
+    page.click("#play")
+    page.wait_for_function("() => shownFrame() > 1 && shownFrame() < 40")

@@ -1,5 +1,6 @@
 import math
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -7,7 +8,7 @@ from pyasp.errors import InputError
 from pyasp.response import options as settings
 from pyasp.response.methods.relinking import reference_set
 from pyasp.response.options import ResponseOptions
-from pyasp.response.planning.schedule import DEPOT, Schedule
+from pyasp.response.planning.schedule import DEPOT, NEVER, Schedule
 from pyasp.response.search import plateau
 from pyasp.response.search.chromosomes import Column, TwoChromosome, TwoPart, ordered_crossover
 from pyasp.response.search.evolution import MutationRate, roulette
@@ -64,8 +65,30 @@ def test_every_method_obeys_extra_rules(method, tmp_path):
 def test_a_small_space_ends_the_search(method):
     crews = random_crews(random.Random(2), 3, 2, 0)
     search = searched(method, crews, budget=500)
-    assert set(search.volumes) <= every_timing(crews)
+    assert set(search.harms) <= every_timing(crews)
     assert search.best.outcome.volume == min(map(bowl, every_timing(crews)))
+
+
+CHOOSING = replace(random_crews(random.Random(4), 9, 2, 2), choose=True)
+
+
+def picky(minutes):
+    """Devices 1 and 6 help, the sooner the more, and all others do harm."""
+    return 100 + sum(
+        min(minute, 40) if at in (1, 6) else 5 * (minute != NEVER) for at, minute in enumerate(minutes)
+    )
+
+
+@pytest.mark.parametrize("method", SEARCHES)
+def test_every_search_can_choose_its_devices(method):
+    search = searched(method, CHOOSING, picky, budget=40, ga_runs=1)
+    assert not any(map(CHOOSING.fault, search.schedules))
+    assert len({tuple(each.operated) for each in search.schedules}) > 3
+    assert search.best.outcome.harm < picky([NEVER] * 9)
+
+
+def test_auto_finds_the_devices_that_help():
+    assert searched("auto", CHOOSING, picky, budget=80).best.schedule.operated == [1, 6]
 
 
 def test_paired_runs_share_their_first_population():
@@ -94,8 +117,9 @@ def test_a_plateau_is_explored_until_a_hollow_turns_up():
 
 def test_moves_and_operators_keep_schedules_feasible():
     rng = random.Random(0)
-    for _ in range(60):
+    for _ in range(120):
         crews = random_crews(rng, size := rng.randint(1, 7), rng.randint(1, size), rng.choice((0, 3)))
+        crews = replace(crews, choose=rng.random() < 0.5)
         one, other = crews.at_random(rng), crews.at_random(rng)
         made = [plain_move(crews, one, rng), timed_move(crews, one, rng), *relocations(crews, one)]
         made += [crews.hurried(), crews.greedy(other.minutes), *steps_toward(crews, one, other).values()]
@@ -145,8 +169,8 @@ def test_relinking_on_sequences_follows_table_2_4_of_the_thesis():
 
 def test_references_are_far_from_the_guide_and_nearly_as_good():
     search = Search(CREWS, ResponseOptions(min_hamming=2, min_distance=3, max_excess=0.1), lab=None)
-    search.volumes = {(0, 0, 0): 100, (9, 0, 0): 101, (1, 1, 0): 102, (3, 3, 0): 111, (0, 3, 3): 109}
-    guide, *others = (Schedule((), minutes) for minutes in search.volumes)
+    search.harms = {(0, 0, 0): 100, (9, 0, 0): 101, (1, 1, 0): 102, (3, 3, 0): 111, (0, 3, 3): 109}
+    guide, *others = (Schedule((), minutes) for minutes in search.harms)
     assert [each.minutes for each in reference_set(search, guide, others)] == [(0, 3, 3)]
 
 

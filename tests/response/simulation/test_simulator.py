@@ -13,7 +13,7 @@ from pyasp.response.scenario.model import Device, Event
 from pyasp.response.scenario.toml import read_scenario
 from pyasp.response.simulation.export import schedule_inp
 from pyasp.response.simulation.simulator import Simulator
-from tests.response.cases import TOWN, write_town
+from tests.response.cases import SCENARIO, TOWN, write_town
 
 MINUTES = (7, 16, 11, 29)
 REOPENED = TOWN.replace("[END]", "[CONTROLS]\nLINK bc OPEN AT TIME 1.25\n[END]")
@@ -129,3 +129,25 @@ def test_the_exported_file_plays_the_schedule_by_itself(tmp_path):
     drawn, quality = (nodes[kind][list("abcdefg")][:-1] for kind in ("demand", "quality"))
     volume = drawn[quality > 0.3 / 1000].sum().sum() * 1000 * 300
     assert volume == pytest.approx(outcome(scenario, actions).volume, rel=0.005)
+
+
+def test_by_hand_the_three_measures_their_weights_and_the_worst_event(tmp_path):
+    scenario, _ = town(tmp_path)
+    events = (Event("R", 40, 30, 30), Event("R", 45, 10, 30))
+    line = replace(scenario, network=replace(scenario.network, text=LINE), events=events, devices=())
+    found = outcome(line, [])
+    assert (found.volume, found.mass, found.people) == pytest.approx((2400, 600, 2 * 86400 / 200), rel=0.02)
+    assert [each.volume for each in found.events] == pytest.approx([3600, 1200])
+    assert outcome(replace(line, objective="mass", over_events="worst"), []).harm == pytest.approx(
+        900, rel=0.02
+    )
+    shut = outcome(replace(line, objective="people", unserved_weight=0.5), [(Device("V", close="Ra"), 1)])
+    assert (shut.people, shut.harm) == pytest.approx((0, 0.5 * shut.unserved))
+
+
+def test_people_are_customers_where_those_are_given(tmp_path):
+    (tmp_path / "people.csv").write_text("node,link,count\ng,,7\n,cg,4\na,,100\n")
+    text = SCENARIO.replace("horizon_min", 'customers = "people.csv"\nhorizon_min').replace(
+        'node = "a"', 'node = "g"'
+    )
+    assert outcome(read_scenario(write_town(tmp_path, scenario=text)), []).people == 9

@@ -1,0 +1,118 @@
+"""The transport kernel, compiled, and the way from an EPANET project to its arrays."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from epanet_plus import EpanetConstants as EN
+
+from pyasp.compiling import compiled, register_kernel
+from pyasp.hydraulics.project import Project
+from pyasp.hydraulics.quality import kernel, parcels, records
+from pyasp.hydraulics.quality.records import NONE, Pipework, Spread, Steps
+
+
+def _entry_points() -> list[Callable[..., Any]]:
+    version = register_kernel((kernel, parcels, records))
+
+    def arrange(pipework: Pipework, steps: Steps, waiting: np.ndarray) -> int:
+        kernel.arrange(pipework, steps, waiting)
+        return version
+
+    def carry(*arguments: Any) -> tuple[int, int]:
+        return kernel.carry(*arguments), version
+
+    def remains(spread: Spread, reachable: np.ndarray) -> tuple[tuple[float, float], int]:
+        return kernel.remains(spread, reachable), version
+
+    return [compiled(each, allocates=False) for each in (arrange, carry, remains)]
+
+
+_arrange, _carry, _remains = _entry_points()
+
+
+class Carrier:
+    """Carries contaminants through one model. Nodes and links count from 0."""
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self._litres = 1000 * project.metres**3  # in the project's unit of volume
+        self._tolerance = project.api.getoption(EN.EN_TOLERANCE)
+        ends = np.array([project.api.getlinknodes(link) for link in project.link_index.values()]) - 1
+        links = np.zeros(len(ends), records.LINK)
+        links["start"], links["end"] = ends.T
+        # EPANET holds no water in valves, pumps and check-valve pipes.
+        holds = np.array([project.link_kind(link) == "pipe" for link in project.link_ids])
+        bores = project.link_values(EN.EN_DIAMETER) / (1000 if project.metres == 1 else 12)
+        links["litres"] = holds * math.pi / 4 * bores**2 * project.link_values(EN.EN_LENGTH) * self._litres
+        nodes = np.zeros(len(project.node_ids), records.NODE)
+        nodes["kind"] = [project.api.getnodetype(node) for node in project.node_index.values()]
+        nodes["end"] = np.bincount(ends.ravel(), minlength=len(nodes)).cumsum()
+        nodes["first"][1:] = nodes["end"][:-1]
+        nodes["mixing"] = project.node_values(EN.EN_MIXMODEL)
+        nodes["most"] = project.node_values(EN.EN_MAXVOLUME) * self._litres
+        nodes["zone"] = project.node_values(EN.EN_MIXZONEVOL) * self._litres
+        self.pipework = Pipework(
+            nodes, links, (np.argsort(ends.ravel(), kind="stable") // 2).astype(np.uint32)
+        )
+
+    def tank_litres(self) -> np.ndarray:
+        """By node, at the solution at hand."""
+        tanks = self.pipework.nodes["kind"] == records.TANK
+        return self._project.node_values(EN.EN_TANKVOLUME) * self._litres * tanks
+
+    def clean(self, tank_litres: np.ndarray, tolerance: float | None = None) -> Spread:
+        nodes = self.pipework.nodes
+        water = np.zeros(len(nodes), records.WATER)
+        water["dirty"] = nodes["kind"] == records.TANK  # so that the kernel always follows its level
+        zoned = nodes["mixing"] == records.TWO_ZONES
+        water["litres"] = np.where(zoned, np.minimum(tank_litres, nodes["zone"]), tank_litres)
+        water["still_litres"] = tank_litres - water["litres"]
+        layered = np.flatnonzero(nodes["mixing"] >= records.FIRST_IN_FIRST_OUT)
+        queues = np.full(len(self.pipework.links) + len(nodes), NONE, records.QUEUE)
+        queues[len(self.pipework.links) + layered] = [(at, at) for at in range(len(layered))]
+        filled = np.array([(tank_litres[tank], 0, NONE) for tank in layered], records.PARCEL)
+        stock = np.array([(NONE, len(filled), tolerance or self._tolerance)], records.STOCK)
+        return Spread(water, queues, filled, stock)
+
+    def steps(self, seconds: Sequence[int], flows: np.ndarray, before: Steps | None) -> Steps:
+        """`flows` are L/s, with a row for each step."""
+        count, (nodes, links, incident) = len(seconds), map(len, self.pipework)
+        directions = np.zeros((count + 1, links), np.int8)
+        if before:
+            directions[0] = before.directions[-1]
+        orders, ranks, sides, splits = (
+            np.empty((count, size), np.uint32) for size in (nodes, nodes, incident, nodes)
+        )
+        steps = Steps(np.array(seconds, np.int64), flows, directions, orders, ranks, sides, splits)
+        _arrange(self.pipework, steps, np.empty(nodes, np.int32))
+        return steps
+
+    def carry(
+        self, steps: Steps, spread: Spread, source: int, doses: np.ndarray
+    ) -> tuple[Spread, np.ndarray]:
+        """The spread after the steps, in place of the one given, and each node's mg/L before and after each."""
+        seen = np.empty((len(steps.seconds) + 1, len(spread.water)))
+        seen[0], done = spread.water["quality"], 0
+        while (done := _carry(self.pipework, steps, spread, source, doses, seen[1:], done)[0]) < len(doses):
+            used = spread.stock["used"][0]
+            room = np.empty(max(2 * len(spread.parcels), used + 16 * len(spread.queues)), records.PARCEL)
+            _raw(room)[: used * room.itemsize] = _raw(spread.parcels[:used])
+            spread = spread._replace(parcels=room)
+        return spread, seen
+
+
+def _raw(table: np.ndarray) -> np.ndarray:
+    """numpy copies records field by field, and bytes much sooner."""
+    return table.view(np.uint8)
+
+
+def copy_of(spread: Spread) -> Spread:
+    tables = spread._replace(parcels=spread.parcels[: spread.stock["used"][0]])
+    return Spread(*(_raw(table).copy().view(table.dtype) for table in tables))
+
+
+def remains(spread: Spread, reachable: np.ndarray) -> tuple[float, float]:
+    """The highest mg/L and the milligrams in the `reachable` links, and then nodes."""
+    return _remains(spread, reachable)[0]

@@ -1,0 +1,198 @@
+"""The runs of a search: EPANET's hydraulics once, and our own transport over its flows for each injection.
+
+A run goes on from the last state that it shares with an earlier one, and ends once no contaminant can reach
+anyone. Its result depends on its operations alone, whatever ran before.
+"""
+
+from collections import OrderedDict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from pyasp.hydraulics.quality.carrier import Carrier, copy_of, remains
+from pyasp.hydraulics.quality.exposure import Injection, Run, Tally, tank_dose
+from pyasp.hydraulics.quality.records import JUNCTION, Spread, Steps
+from pyasp.hydraulics.quality.stepping import Moment, Operations, Sampling, Shut, Stepper
+from pyasp.hydraulics.switchboard import Switchboard
+
+_MARK_SECONDS = 900  # between the states that are kept; EPANET needs a few more trials after each
+_STRETCH = 16  # samples between two looks at whether a run can end
+_KEPT_BYTES = 8e6
+_LEFT_MASS = 1e-4  # of what was drawn
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What a run must count to the end, besides the water above the threshold."""
+
+    mass: bool = False
+    unserved: bool = False
+
+
+@dataclass(frozen=True)
+class _Track:
+    """One injection so far. `held` is its mg/L in the tank that it enters."""
+
+    spread: Spread
+    tally: Tally
+    held: float = 0.0
+    over: bool = False
+
+
+@dataclass(frozen=True)
+class _State:
+    moment: Moment
+    tracks: tuple[_Track, ...]
+    steps: Steps | None
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    steps: Steps
+    starts: list[int]
+    samples: list[int]  # the steps that begin with one
+    drawn: np.ndarray
+    tanks: list[dict[int, tuple[float, float, float]]]  # in each step, the water of each injection's tank
+
+
+class QuickTransport:
+    """No operation may come before the second `first`."""
+
+    def __init__(
+        self,
+        board: Switchboard,
+        injections: Sequence[Injection],
+        sampling: Sampling,
+        first: int,
+        needs: Needs,
+    ) -> None:
+        self._project, self._injections, self._sampling, self._needs = (
+            board.project,
+            injections,
+            sampling,
+            needs,
+        )
+        self._stepper, self._carrier = Stepper(board, sampling, hurry=True), Carrier(board.project)
+        self._tanks = {
+            at: dose for at, each in enumerate(injections) if (dose := tank_dose(board.project, each))
+        }
+        self._stops = [second for each in injections for second in (each.start, each.end)]
+        self._first = first - first % sampling.step
+        self._kept: OrderedDict[tuple, _State] = OrderedDict()
+        self._stepper.start()
+        self._stepper.plan((), self._stops)
+        litres, nobody = self._carrier.tank_litres(), np.zeros(len(board.project.node_ids), bool)
+        self._tracks = [_Track(self._carrier.clean(litres), Tally(nobody)) for _ in injections]
+        self._steps: Steps | None = None
+        self._go_to(self._first)
+        self._outset = self._state()
+
+    def run(self, operations: Operations) -> Run:
+        """If it ends early, the unserved litres go on at their last rate."""
+        stepper, sampling = self._stepper, self._sampling
+        operations = sorted(
+            (each for each in operations if each[0] < sampling.horizon), key=lambda each: each[0]
+        )
+        stepper.plan(operations, self._stops)
+        self._pass_marks(operations)
+        self._go_to(min(sampling.horizon, max((second for second, _ in operations), default=0) + 1))
+        reachable = self._reachable(operations)
+        while stepper.now < sampling.horizon:
+            before = stepper.now, stepper.unserved
+            self._go_to(min(sampling.horizon, stepper.now + _STRETCH * sampling.step))
+            self._tracks = [
+                self._checked(*pair, reachable) for pair in zip(self._tracks, self._injections, strict=True)
+            ]
+            if all(track.over for track in self._tracks) and not self._needs.unserved:
+                rate = (stepper.unserved - before[1]) / (stepper.now - before[0])
+                stepper.unserved += rate * max(0, sampling.horizon - stepper.now)
+                break
+        return Run(tuple(track.tally for track in self._tracks), stepper.unserved)
+
+    def _pass_marks(self, operations: Operations) -> None:
+        """Go to the last mark before an operation. Every run resumes at its marks, kept or not, and so ends alike."""
+        spacing = max(1, _MARK_SECONDS // self._sampling.step) * self._sampling.step
+        marks = sorted(
+            {second - (second - self._first) % spacing for second, _ in operations} - {self._first}
+        )
+        keys = [(mark, tuple(each for each in operations if each[0] < mark)) for mark in marks]
+        shared = max((at for at, key in enumerate(keys) if key in self._kept), default=None)
+        self._resume(self._outset if shared is None else self._kept[keys[shared]])
+        if shared is not None:
+            self._kept.move_to_end(keys[shared])
+        for key in keys[0 if shared is None else shared + 1 :]:
+            self._go_to(key[0])
+            state = self._kept[key] = self._state()
+            self._stepper.resume(state.moment)
+            size = sum(table.nbytes for track in state.tracks for table in track.spread)
+            while len(self._kept) > max(len(keys), _KEPT_BYTES / size):
+                self._kept.popitem(last=False)
+
+    def _state(self) -> _State:
+        tracks = tuple(replace(track, spread=copy_of(track.spread)) for track in self._tracks)
+        return _State(self._stepper.moment(), tracks, self._steps)
+
+    def _resume(self, state: _State) -> None:
+        self._stepper.resume(state.moment)
+        self._tracks = [replace(track, spread=copy_of(track.spread)) for track in state.tracks]
+        self._steps = state.steps
+
+    def _go_to(self, second: int) -> None:
+        """To the first sample that is not before it."""
+        while self._stepper.now < second:
+            stretch = self._record(min(second, self._stepper.now + _STRETCH * self._sampling.step))
+            self._tracks = [self._carried(at, track, stretch) for at, track in enumerate(self._tracks)]
+
+    def _record(self, until: int) -> _Stretch:
+        stepper, project, sampling = self._stepper, self._project, self._sampling
+        starts: list[int] = []
+        seconds, flows, tanks, drawn = [], [], [], {}
+        while stepper.now < min(until + -until % sampling.step, sampling.horizon):
+            if (litres := stepper.solve()) is not None:
+                drawn[len(starts)] = litres
+            starts.append(stepper.now)
+            flows.append(project.flows())
+            tanks.append({at: tank.water() for at, tank in self._tanks.items()})
+            seconds.append(stepper.advance())
+        self._steps = self._carrier.steps(seconds, np.array(flows) * project.litres_per_second, self._steps)
+        return _Stretch(self._steps, starts, list(drawn), np.array(list(drawn.values())), tanks)
+
+    def _carried(self, number: int, track: _Track, stretch: _Stretch) -> _Track:
+        if track.over:
+            return track
+        injection, held = self._injections[number], track.held
+        doses = np.array([injection.rate(start) for start in stretch.starts], float)
+        if tank := self._tanks.get(number):
+            for step, (start, seconds) in enumerate(zip(stretch.starts, stretch.steps.seconds, strict=True)):
+                doses[step], held = tank.mixed(held, stretch.tanks[step][number], start, seconds)
+        source = self._project.node_index[injection.node] - 1
+        spread, seen = self._carrier.carry(stretch.steps, track.spread, source, doses)
+        tally = track.tally.plus(stretch.drawn, seen[stretch.samples], self._sampling.threshold_mg_l)
+        return _Track(spread, tally, held)
+
+    def _checked(self, track: _Track, injection: Injection, reachable: np.ndarray) -> _Track:
+        """Mixing never raises a concentration, so once all water is under the threshold it stays so."""
+        if track.over or self._stepper.now < injection.end:
+            return track
+        peak, mg = remains(track.spread, reachable)
+        held = (
+            track.held * reachable[len(self._project.link_ids) + self._project.node_index[injection.node] - 1]
+        )
+        harmless = peak + held <= self._sampling.threshold_mg_l
+        gone = not held and mg <= _LEFT_MASS * track.tally.mg
+        return replace(track, over=harmless and (gone or not self._needs.mass))
+
+    def _reachable(self, operations: Operations) -> np.ndarray:
+        """For each link and then each node, whether it is still joined to a tank, a reservoir or a well's spill."""
+        nodes, links, _ = self._carrier.pipework
+        passing = np.ones(len(links), bool)
+        passing[
+            [self._project.link_index[each.link] - 1 for _, each in operations if isinstance(each, Shut)]
+        ] = False
+        ends = links["start"][passing], links["end"][passing]
+        _, part = connected_components(coo_array((passing[passing], ends), (len(nodes),) * 2), directed=False)
+        supplied = np.isin(part, part[nodes["kind"] != JUNCTION])
+        return np.concatenate([passing & supplied[links["start"]], supplied])

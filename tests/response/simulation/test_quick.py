@@ -1,0 +1,87 @@
+"""The search's simulator against plain EPANET runs."""
+
+import random
+from dataclasses import astuple, replace
+
+import pytest
+
+from pyasp.hydraulics.quality.stepping import Stepper
+from pyasp.response.scenario.model import Device, Event
+from pyasp.response.simulation import simulator as module
+from pyasp.response.simulation.simulator import QuickSimulator, Simulator
+from tests.response.cases import random_scenario
+
+EXTRAS = [
+    "",
+    "[MIXING]\nT FIFO",
+    "[MIXING]\nT LIFO",
+    "[MIXING]\nT 2COMP 0.3",
+    "[CONTROLS]\nLINK p0 CLOSED AT TIME 0.4\nLINK p0 OPEN AT TIME 1.3",
+    "[PUMPS]\nround j3 j0 HEAD c\n[CURVES]\nc 3 9\n"
+    "[RULES]\nRULE 1\nIF SYSTEM TIME = 0.3\nTHEN PUMP round SETTING IS 0.8",
+]
+
+
+@pytest.fixture(autouse=True)
+def always_quick(monkeypatch):
+    monkeypatch.setattr(module, "_TINY", 0)
+
+
+@pytest.fixture
+def solved(monkeypatch):
+    """The minute of each hydraulic solution."""
+    minutes, solve = [], Stepper.solve
+    monkeypatch.setattr(Stepper, "solve", lambda self: minutes.append(self.now // 60) or solve(self))
+    return minutes
+
+
+def varied(seed):
+    scenario, actions = random_scenario(random.Random(seed))
+    network = replace(scenario.network, text=f"{scenario.network.text}{EXTRAS[seed % len(EXTRAS)]}\n")
+    events = tuple(Event(node, 10, 25, 40) for node in ("R", "W", "T", "j1"))
+    # With the tank filling at first, and draining once the reservoir is shut off.
+    devices = (Device("feed", close="feed"), *(each for each in scenario.devices[1:] if each.id != "feed"))
+    scenario = replace(
+        scenario, network=network, events=events, devices=devices, objective="mass", unserved_weight=1
+    )
+    return scenario, list(zip(devices, (minute for _, minute in actions), strict=False))
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_every_measure_of_every_event_is_that_of_a_plain_run(seed):
+    scenario, actions = varied(seed)
+    with Simulator(scenario) as plain, QuickSimulator(scenario) as quick:
+        expected, found = plain.run(actions), quick.run(actions)
+    assert expected.volume > 0
+    assert found.unserved == pytest.approx(expected.unserved, rel=0.01, abs=5)
+    for ours, theirs in zip(found.events, expected.events, strict=True):
+        assert astuple(ours) == pytest.approx(astuple(theirs), rel=0.01, abs=0.01)
+
+
+def test_a_run_starts_from_a_shared_state_and_ends_the_same_without_it(solved):
+    scenario, _ = varied(4)
+    early, late, later = (list(zip(scenario.devices, (2, 20, last), strict=False)) for last in (25, 64, 71))
+    with QuickSimulator(scenario) as fresh:
+        alone = fresh.run(later)
+    with QuickSimulator(scenario) as simulator:
+        assert simulator.run(early) != simulator.run(late)
+        solved.clear()
+        assert simulator.run(later) == alone
+    assert solved[0] == scenario.alarm_min + 60
+    assert len(solved) < 30  # for all four events
+
+
+def test_a_run_ends_once_the_contaminant_is_gone_or_shut_in(solved):
+    scenario, _ = random_scenario(random.Random(0))
+    pipe = "[JUNCTIONS]\na 0 0\nb 0 1\nc 0 1\n[RESERVOIRS]\nR 40\n"
+    pipe += "[PIPES]\nRa R a 9 100 99\nab a b {} 300 99\nRc R c 9 100 99"
+    for metres, actions in ((1, []), (99, [(Device("V", close="Ra"), 5)])):
+        network = replace(scenario.network, text=pipe.format(metres) + "\n[OPTIONS]\nUnits LPS\n")
+        line = replace(
+            scenario, network=network, horizon_min=2000, events=(Event("a", 5, 10, 9),), devices=()
+        )
+        with Simulator(line) as plain, QuickSimulator(line) as quick:
+            expected = plain.run(actions)
+            solved.clear()
+            assert quick.run(actions).rank == pytest.approx(expected.rank, rel=0.01)
+        assert solved[-1] < 200
