@@ -70,6 +70,14 @@ def link_statuses(project: Project) -> Statuses:
     return found
 
 
+def ever_fixed_open(project: Project) -> set[str]:
+    """The links that start fixed open, or that a control or rule opens fully."""
+    starts = enumerate(project.api.getlinkvalues(EN.EN_INITSTATUS), 1)
+    links = {index for index, status in starts if status == EN.EN_OPEN}
+    links |= {each.link for each in (*_controls(project), *_rule_actions(project)) if each.position == _OPEN}
+    return {project.link_ids[index - 1] for index in links}
+
+
 def _passes(kind: str, position: float) -> bool:
     return position > 0 if kind in _SHUT_BY_ZERO else position != _CLOSED
 

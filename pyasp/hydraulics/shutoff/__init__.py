@@ -1,0 +1,1 @@
+"""What junctions get while a part of a model is shut off."""

@@ -1,0 +1,63 @@
+"""The model that shut-offs are simulated in."""
+
+from dataclasses import dataclass
+
+from pyasp.hydraulics.editing import Editor, quoted
+from pyasp.hydraulics.inp import Inp
+from pyasp.hydraulics.project import Project, open_project
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Demand is pressure-driven up to `metres`. A shut-off begins `at` a second, or at the peak, and lasts `seconds`.
+
+    From time 0 the links in `opened` stay open, and those in `closed` stay shut at the node given with each.
+    The nodes in `no_sources` keep nobody supplied on their own.
+    Each pipe in `halved` gets a junction in its middle, and with `spread` those take over the demand of its ends.
+    With `by_pressure`, a junction's supply is not its L/s but the share of any demand that its pressure would meet.
+    """
+
+    inp: Inp
+    metres: float
+    at: int | None = None
+    seconds: int = 0
+    closed: tuple[tuple[str, str], ...] = ()
+    opened: tuple[str, ...] = ()
+    no_sources: tuple[str, ...] = ()
+    halved: tuple[str, ...] = ()
+    spread: bool = False
+    by_pressure: bool = False
+
+
+def with_middles(setup: Setup) -> tuple[Inp, dict[str, str]]:
+    """The model with its pipes halved, and by pipe the id of both its middle junction and its first half.
+
+    The second half keeps the pipe's id, controls and check valve, so the middle is supplied whenever the start is.
+    """
+    if not setup.halved:
+        return setup.inp, {}
+    editor, halved = Editor(setup.inp), set(setup.halved)
+    prefix = editor.fresh("middle")
+    middles: dict[str, str] = {}
+    with open_project(setup.inp) as project:
+        for line in editor.lines:
+            if line.section == "[PIPES]" and not line.is_heading and line.items[0] in halved:
+                name = line.items[0]
+                middle = middles[name] = f"{prefix}{len(middles) + 1}"
+                editor.rewrite(line, *_halves(project, line.items, middle))
+    return editor.done(), middles
+
+
+def _halves(project: Project, items: list[str], middle: str) -> list[str]:
+    name, start, end = items[:3]
+    # The height of a tank or reservoir says little about the street.
+    heights = [project.elevation(node) for node in (start, end) if project.node_kind(node) == "junction"]
+    heights = heights or [min(project.elevation(start), project.elevation(end))]
+    length = f"{project.length(name) / project.metres / 2:.12g}"
+    return [
+        "[JUNCTIONS]",
+        f"{middle} {sum(heights) / len(heights):.12g}",
+        "[PIPES]",
+        " ".join(map(quoted, [middle, start, middle, length, *items[4:6]])),
+        " ".join(map(quoted, [name, middle, end, length, *items[4:]])),
+    ]

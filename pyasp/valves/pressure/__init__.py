@@ -1,0 +1,1 @@
+"""Losses with pressure: what consumers really go without while a sector is shut, by EPANET."""

@@ -1,0 +1,34 @@
+"""What a user should know before reading losses with pressure."""
+
+from collections.abc import Iterator
+
+from pyasp.hydraulics.editing import clock
+from pyasp.hydraulics.shutoff.engine import Engine
+from pyasp.network.formats.text import listed
+from pyasp.network.model import Network
+from pyasp.valves.pressure.wiring import Wiring
+
+# A consumer with less than this share of its demand is named.
+_SERVED = 0.99
+
+
+def caveats(network: Network, engine: Engine, wiring: Wiring) -> Iterator[str]:
+    setup, options = engine.setup, network.options
+    if not wiring.worth.any():
+        yield f"nobody gets water at {clock(engine.moment.second)} even with nothing shut, so every loss is 0; see --at"
+    short = [
+        wiring.consumer[node]
+        for node in ((engine.usual < _SERVED * engine.ample) * wiring.worth).nonzero()[0]
+    ]
+    kinds = {kind: [each.id for each in short if each.element == kind] for kind in ("node", "link")}
+    if names := " and ".join(listed(kind, ids) for kind, ids in kinds.items() if ids):
+        yield f"below {setup.metres:g} m with nothing shut: {names}; a loss counts only what a shut-off takes from them"
+    if unknown := [name for name in options.sources if engine.node(name) not in engine.sources]:
+        yield f"--source does not change the hydraulics, and in the model no water enters at {listed('node', unknown)}"
+    if setup.no_sources:
+        yield (
+            f"whoever is left with only {listed('node', setup.no_sources)} counts as cut off, but while another "
+            "source is connected EPANET still draws on them"
+        )
+    if options.mean_demand != "patterns":
+        yield "--mean-demand does not change a loss with pressure, which takes the demands of --at and --hours"

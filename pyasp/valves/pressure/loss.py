@@ -1,0 +1,183 @@
+"""What a shut-off loses with pressure. Each is simulated once."""
+
+import array
+import hashlib
+import math
+import operator
+import time
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pyasp.hydraulics.shutoff.engine import Engine
+from pyasp.pool import Job, open_pool
+from pyasp.valves.pressure.caveats import caveats
+from pyasp.valves.pressure.settings import Pressure
+from pyasp.valves.pressure.wiring import Consumer, Cut, Wiring, setup_of
+from pyasp.valves.problem.graph import Graph, Places
+from pyasp.valves.problem.scoring import Score, score
+from pyasp.workers import usable_cores
+
+# A junction that lacks less than this share of its supply lacks nothing: that is the solver's noise.
+_NOISE = 1e-5
+# Work that is worth starting other processes for, and the work that one of them gets at a time.
+_POOL_SECONDS, _JOB_SECONDS = 2.0, 0.2
+
+# Hears how many shut-offs are done, of how many.
+Counter = Callable[[int, int], None]
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """What each consumer goes without: those `dry` have no way to a source, and those `low` too little pressure.
+
+    If EPANET could not solve the shut-off, `failure` says why, and all the supply counts as lost.
+    """
+
+    loss: float
+    dry: Mapping[Consumer, float] = field(repr=False)
+    low: Mapping[Consumer, float] = field(repr=False)
+    failure: str = ""
+
+    @property
+    def cut_off(self) -> float:
+        return math.fsum(self.dry.values())
+
+    @property
+    def low_pressure(self) -> float:
+        return math.fsum(self.low.values())
+
+
+class PressureLoss:
+    """Takes a shut-off as the elements of `graph` that are out of service. A copy for a worker keeps the losses."""
+
+    def __init__(self, graph: Graph, settings: Pressure) -> None:
+        self.graph, self.settings = graph, settings
+        self._setup = setup_of(graph.network, settings)
+        self.engine = engine = Engine(self._setup)
+        self._moment = engine.moment
+        self.wiring = Wiring(graph, engine)
+        self.warnings = tuple(caveats(graph.network, engine, self.wiring))
+        self._losses: dict[bytes, float] = {}
+        self._shortfalls: dict[Cut, Shortfall] = {}
+        # How many this process has simulated, and how many of those EPANET could not solve.
+        self.simulated = self.unsolved = 0
+        self._seconds = engine.usual_seconds
+
+    def __getstate__(self) -> dict[str, Any]:
+        state: dict[str, Any] = vars(self) | {"_shortfalls": {}}
+        state.pop("engine", None)
+        return state
+
+    @cached_property
+    def engine(self) -> Engine:
+        return Engine(self._setup, self._moment)
+
+    @property
+    def at(self) -> int:
+        """The second of the model's own run at which shut-offs begin."""
+        return self._moment.second
+
+    @property
+    def seconds_each(self) -> float:
+        """What a simulation has taken so far."""
+        return self._seconds / (self.simulated + 1)
+
+    @cached_property
+    def usual(self) -> dict[Consumer, float]:
+        """What each consumer gets with nothing shut."""
+        return self._named(self.wiring.worth)
+
+    def loss(self, elements: Collection[int]) -> float:
+        cut = self.wiring.cut(elements)
+        if (key := _digest(cut)) not in self._losses:
+            self._losses[key] = float(self._simulate(cut)[0].sum())
+        return self._losses[key]
+
+    def score(self, places: Places) -> Score:
+        """As by connectivity, but with the simulated loss of each sector."""
+        graph, scored = self.graph, score(self.graph, places)
+        loss = [0.0] * len(scored.loss)
+        for sector, elements in breaking_sectors(graph, scored.sector_of).items():
+            loss[sector] = self.loss(elements)
+        by_link = map(loss.__getitem__, scored.sector_of[graph.nodes :])
+        return replace(
+            scored, loss=loss, worst=max(loss), expected=math.fsum(map(operator.mul, graph.share, by_link))
+        )
+
+    def by_sector(self, label: Sequence[int], counter: Counter | None = None) -> dict[int, Shortfall]:
+        """From the sector of each element, the shortfall of each sector in which a link can break."""
+        sectors = breaking_sectors(self.graph, label)
+        return dict(zip(sectors, self.shortfalls(sectors.values(), counter), strict=True))
+
+    def shortfalls(
+        self, shut_offs: Iterable[Collection[int]], counter: Counter | None = None
+    ) -> list[Shortfall]:
+        """Many shut-offs, on all cores or on the scheduler. `loss` and `score` then know them too."""
+        cuts = [self.wiring.cut(elements) for elements in shut_offs]
+        missing = [cut for cut in dict.fromkeys(cuts) if cut not in self._shortfalls]
+        for done, (found, cut) in enumerate(zip(self._in_parallel(missing), missing, strict=True), 1):
+            self._shortfalls[cut], self._losses[_digest(cut)] = found, found.loss
+            if counter:
+                counter(done, len(missing))
+        return [self._shortfalls[cut] for cut in cuts]
+
+    def _in_parallel(self, cuts: Sequence[Cut]) -> Iterator[Shortfall]:
+        """Here, for as long as the rest looks quick."""
+        done, scheduler = 0, self.settings.scheduler
+        while done < len(cuts) and not scheduler and self._is_quick(len(cuts) - done):
+            yield from _shortfalls(self, [cuts[done]])
+            done += 1
+        size = math.ceil(_JOB_SECONDS / self.seconds_each)
+        if jobs := [Job(_shortfalls, cuts[first : first + size]) for first in range(done, len(cuts), size)]:
+            with open_pool(self, None, scheduler) as pool:
+                for found in pool.run(jobs):
+                    yield from found
+
+    def _is_quick(self, count: int) -> bool:
+        return count == 1 or usable_cores() == 1 or count * self.seconds_each < _POOL_SECONDS
+
+    def _simulate(self, cut: Cut) -> tuple[np.ndarray, list[int], str]:
+        """By the engine's node, what it loses; the dry nodes; and why EPANET failed, if it did."""
+        engine, started = self.engine, time.perf_counter()
+        supply, dry, failure = engine.shut_off(*cut)
+        share = 1 - np.divide(supply, engine.usual, out=np.ones_like(supply), where=engine.usual > 0)
+        share[share < _NOISE] = 0.0
+        self.simulated += 1
+        self.unsolved += bool(failure)
+        self._seconds += time.perf_counter() - started
+        return share * self.wiring.worth, dry, failure
+
+    def _shortfall(self, cut: Cut) -> Shortfall:
+        lost, dry, failure = self._simulate(cut)
+        low = lost.copy()
+        low[dry] = 0.0
+        return Shortfall(float(lost.sum()), self._named(lost - low), self._named(low), failure)
+
+    def _named(self, amounts: np.ndarray) -> dict[Consumer, float]:
+        nodes = amounts.nonzero()[0]
+        return dict(zip(map(self.wiring.consumer.__getitem__, nodes), amounts[nodes].tolist(), strict=True))
+
+
+def _shortfalls(model: PressureLoss, cuts: Sequence[Cut]) -> list[Shortfall]:
+    return [model._shortfall(cut) for cut in cuts]
+
+
+def _digest(cut: Cut) -> bytes:
+    """A search meets too many sectors to keep them whole."""
+    numbers = array.array("i", (*cut.links, -1, *cut.nodes))
+    return hashlib.blake2b(numbers, digest_size=16).digest()
+
+
+def breaking_sectors(graph: Graph, label: Sequence[int]) -> dict[int, list[int]]:
+    """By their labels, the elements of the sectors in which a link can break."""
+    sectors: dict[int, list[int]] = {
+        sector: [] for sector, breaks in zip(label[graph.nodes :], graph.breaks, strict=True) if breaks
+    }
+    for element, sector in enumerate(label):
+        if sector in sectors:
+            sectors[sector].append(element)
+    return sectors

@@ -1,0 +1,131 @@
+"""How the elements of a graph map to the nodes and links that EPANET simulates, and what each junction counts for."""
+
+from collections.abc import Collection
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pyasp.errors import InputError
+from pyasp.hydraulics.shutoff.engine import Engine
+from pyasp.hydraulics.shutoff.setup import Setup
+from pyasp.network.formats.text import listed
+from pyasp.network.model import Link, Network
+from pyasp.network.options import NetworkOptions
+from pyasp.valves.pressure.settings import Pressure
+from pyasp.valves.problem.graph import Graph
+
+
+class Consumer(NamedTuple):
+    """Where water is drawn: at a junction, or along a pipe."""
+
+    element: Literal["node", "link"]
+    id: str
+
+
+class Cut(NamedTuple):
+    """The engine's links and nodes that a shut-off takes out. Sectors with the same one lose the same."""
+
+    links: tuple[int, ...]
+    nodes: tuple[int, ...]
+
+
+def setup_of(network: Network, pressure: Pressure) -> Setup:
+    """The model as the user's flags and layer have it."""
+    if network.inp is None:
+        raise InputError(
+            f"{network.where}: this network has no hydraulics, so --pressure cannot simulate it; "
+            "give an EPANET .inp file or a wntr model"
+        )
+    options, base = network.options, network.uncut or network
+    if two_way := [k.id for k in base.links if k.id in options.one_way and not _holds_back(k, options)]:
+        raise InputError(
+            f"{network.where}: --pressure cannot simulate --one-way for {listed('link', two_way)}; "
+            "give the pipe a check valve (CV) in the model"
+        )
+    closed = [(k.id, end) for k in network.omitted_links if k.closed for end in (k.start, k.end)]
+    closed += [(valve.link, valve.node) for valve in network.layer if valve.closed]
+    tanks = [node.id for node in (*base.nodes, *base.omitted_nodes) if node.kind == "tank"]
+    unrelied = [] if options.tank_sources else [str(tank) for tank in tanks if tank not in options.sources]
+    spread = options.demand_on == "pipes"
+    return Setup(
+        network.inp,
+        pressure.metres,
+        pressure.at,
+        round(3600 * pressure.hours),
+        closed=tuple((str(link), str(node)) for link, node in closed),
+        opened=tuple(options.open),
+        no_sources=(*options.no_sources, *unrelied),
+        halved=tuple(str(link.id) for link in base.links if link.is_pipe and (spread or link.demand)),
+        spread=spread,
+        by_pressure=options.count == "customers",
+    )
+
+
+def _holds_back(link: Link, options: NetworkOptions) -> bool:
+    return link.kind in ("cv", "pump") or (link.kind in ("prv", "psv") and link.id not in options.open)
+
+
+class Wiring:
+    """By element, `node` is the engine's node that goes out with it, if any, and `usual` what it usually gets.
+
+    By the engine's node, `worth` is what all its supply counts for, and `consumer` its name.
+    EPANET may supply more than the graph says: from the nodes in `inlets`, and backwards through `two_way` links.
+    """
+
+    def __init__(self, graph: Graph, engine: Engine) -> None:
+        network, middles = graph.network, engine.middles
+        self.node = [None if node.hidden else engine.node(str(node.id)) for node in network.nodes]
+        self.node += [engine.node(middles[str(k.id)]) if k.id in middles else None for k in network.links]
+        # By element, a link that is not halved, and its ends.
+        self._link = {
+            element: (engine.link(str(link.id)), *map(engine.node, engine.project.ends(str(link.id))))
+            for element, link in enumerate(network.links, graph.nodes)
+            if self.node[element] is None
+        }
+        pipes = {middle: pipe for pipe, middle in middles.items()}
+        self.consumer = [
+            Consumer("link", pipes[name]) if name in pipes else Consumer("node", name)
+            for name in engine.project.node_ids
+        ]
+        if engine.setup.by_pressure:
+            self.worth = self._customers(graph, len(engine.usual)) * (engine.usual > 0)
+        else:
+            self.worth = engine.usual.copy()
+            for element, factor in graph.policy.priorities.items():
+                if (node := self.node[element]) is not None:
+                    self.worth[node] *= factor
+        self.usual = [0.0 if node is None else float(self.worth[node]) for node in self.node]
+        self.inlets, self.two_way = self._further_supply(graph, engine)
+
+    def cut(self, elements: Collection[int]) -> Cut:
+        nodes = {node for element in elements if (node := self.node[element]) is not None}
+        plain = (self._link[element] for element in elements if element in self._link)
+        links = [link for link, start, end in plain if start not in nodes and end not in nodes]
+        return Cut(tuple(sorted(links)), tuple(sorted(nodes)))
+
+    def _further_supply(self, graph: Graph, engine: Engine) -> tuple[set[int], set[int]]:
+        home = {node: element for element, node in enumerate(self.node[: graph.nodes]) if node is not None}
+        inlets, two_way = {home[node] for node in engine.sources if node in home}, set()
+        pipes = {middle: pipe for pipe, middle in engine.middles.items()}
+        for link, start, end in engine.ways:
+            name = engine.project.link_ids[link]
+            number = graph.network.link_index.get(pipes.get(name, name))
+            if number is None and end in home:
+                inlets.add(home[end])
+            elif (
+                number is not None
+                and graph.one_way[number]
+                and home.get(start) == graph.node_at[2 * number + 1]
+            ):
+                two_way.add(number)
+        return inlets - set(graph.sources), two_way
+
+    def _customers(self, graph: Graph, nodes: int) -> np.ndarray:
+        """Those along a link that has no middle, such as a pump or a closed pipe, count at an end of it."""
+        counts = np.zeros(nodes)
+        for element, amount in enumerate(graph.demand):
+            link = element - graph.nodes
+            near = [element, *(graph.node_at[2 * link : 2 * link + 2] if link >= 0 else ())]
+            if amount:
+                counts[next(node for each in near if (node := self.node[each]) is not None)] += amount
+        return counts
