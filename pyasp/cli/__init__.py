@@ -1,6 +1,7 @@
 """The `asphydro` command. Modules here import their work inside the command, so that `--help` is quick."""
 
 import contextlib
+import gc
 import signal
 import sys
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from typing import Annotated
 import typer
 
 from pyasp.cli import asp, bench, console, inspection, response, valves
-from pyasp.cli.repeats import StrictCommand
+from pyasp.cli.flags.command import StrictCommand
 from pyasp.errors import AsphydroError, InputError
 from pyasp.workers import WorkerDiedError
 
@@ -73,6 +74,7 @@ def _orderly_termination() -> Iterator[None]:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # on a city, full collections would take a third of reading and reporting
     try:
         with _orderly_termination():
             app(prog_name="asphydro")

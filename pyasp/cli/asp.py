@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Option
 
 from pyasp.cli import console
-from pyasp.cli import valve_flags as flags
-from pyasp.cli.network_flags import with_network_flags
+from pyasp.cli.flags import valves as flags
+from pyasp.cli.flags.network import with_network_flags
 from pyasp.network.options import NetworkOptions
 from pyasp.report.text import counted, table
 from pyasp.valves.options import ValveOptions

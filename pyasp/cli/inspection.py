@@ -7,8 +7,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from pyasp.cli import console, outputs
-from pyasp.cli import valve_flags as flags
-from pyasp.cli.network_flags import with_network_flags
+from pyasp.cli.flags import valves as flags
+from pyasp.cli.flags.network import with_network_flags
 from pyasp.errors import InputError
 from pyasp.network.options import NetworkOptions
 from pyasp.report.text import json_text

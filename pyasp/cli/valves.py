@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Context, Option
 
 from pyasp.cli import console, outputs
-from pyasp.cli import valve_flags as flags
-from pyasp.cli.network_flags import with_network_flags
+from pyasp.cli.flags import valves as flags
+from pyasp.cli.flags.groups import Fields
+from pyasp.cli.flags.losses import with_policy_flags, with_pressure_flags
+from pyasp.cli.flags.methods import with_effort_flags, with_method_flags
+from pyasp.cli.flags.network import with_network_flags
 from pyasp.errors import InputError
 from pyasp.network.options import NetworkOptions
 from pyasp.report.text import figure, json_text, percent
-from pyasp.valves.options import REDUCTIONS, MilpForm, MinMax, SectorSymmetry, ValveOptions
+from pyasp.valves.options import REDUCTIONS, ValveOptions
 
 if TYPE_CHECKING:
     from pyasp.valves.result import Placement, Progress
@@ -48,11 +51,14 @@ def _search_seconds(limit: float | None, spent: float) -> float | None:
     return None if limit is None else max(limit - spent - _OVERHEAD_SECONDS, limit / 10)
 
 
+@with_effort_flags
+@with_policy_flags
+@with_pressure_flags
 @with_network_flags
+@with_method_flags
 def valves(
     context: Context,
     network: flags.Network,
-    reading: NetworkOptions,
     valves: Annotated[
         str | None,
         Option(
@@ -63,42 +69,18 @@ def valves(
     existing: flags.Existing = None,
     forbidden: flags.Forbidden = None,
     valves_per_pipe: flags.ValvesPerPipe = None,
-    time_limit: Annotated[
-        float | None,
-        Option(metavar="SECONDS", help="For the whole command. Default: 60, or none with --work-limit."),
-    ] = None,
     as_json: outputs.JsonFlag = False,
     output: flags.Outputs = None,
-    encoding: flags.Encoding = str(_DEFAULT.encoding),
-    rules: flags.Rules = None,
-    minmax: Annotated[
-        MinMax, Option(help="Tighten a bound on the loss, or compare losses in pairs.")
-    ] = _DEFAULT.minmax,
-    sector_symmetry: Annotated[
-        SectorSymmetry, Option(help="Break the symmetry of sector names.")
-    ] = _DEFAULT.sector_symmetry,
-    valve_symmetry: Annotated[
-        bool, Option(help="Break the symmetry of valves at junctions of two pipes.")
-    ] = _DEFAULT.valve_symmetry,
-    cycles: flags.Cycles = _DEFAULT.cycles,
-    sector_count: flags.SectorCount = _DEFAULT.sector_count,
-    milp_form: Annotated[MilpForm, Option(help="The model of --encoding milp.")] = _DEFAULT.milp_form,
-    warm_start: Annotated[
-        bool, Option(help="Give an exact method a first placement from the search.")
-    ] = _DEFAULT.warm_start,
-    clingo: Annotated[
-        list[str] | None,
-        Option(metavar="OPTION", help="Pass an option on, as --clingo=--opt-strategy=usc. Repeatable."),
-    ] = None,
-    work_limit: Annotated[
-        float | None,
-        Option(metavar="UNITS", help="Stop by work done, not by the clock, so that a seed repeats."),
-    ] = None,
-    threads: Annotated[int | None, Option(metavar="N", help="Cores to use.")] = None,
-    seed: Annotated[int, Option(metavar="N", help="Seed of the search.")] = _DEFAULT.seed,
+    *,
+    effort: Fields,
+    policy_flags: Fields,
+    pressure_flags: Fields,
+    reading: NetworkOptions,
+    method: Fields,
 ) -> None:
     """Place valves so that a repair cuts off the least demand."""
     started = time.monotonic()
+    time_limit = effort.pop("time_limit", None)
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"--time-limit: must be above 0 seconds, not {time_limit:g}")
 
@@ -110,13 +92,11 @@ def valves(
     from pyasp.valves.solve import DEFAULT_SECONDS, place_valves, valve_front
 
     budgets = None if valves is None else number_or_range(valves, "--valves")
-    paths, rules = output or [], rules or []
+    paths, own = output or [], map(Path, [method["encoding"], *method.get("rules", ())])
     model = read_network(network, reading)
-    outputs.check(
-        paths, valve_files.EXTENSIONS, [*flags.files_read(model, existing, forbidden), Path(encoding), *rules]
-    )
+    outputs.check(paths, valve_files.EXTENSIONS, [*flags.files_read(model, existing, forbidden), *own])
     console.warn(model.warnings)
-    if time_limit is None and work_limit is None:
+    if time_limit is None and "work_limit" not in effort:
         time_limit = DEFAULT_SECONDS
     formats = [path.suffix.lower() for path in paths] + [".json"] * as_json
     writing = sum(valve_files.seconds_to_write(extension, model) for extension in formats)
@@ -125,21 +105,9 @@ def valves(
         valves_per_pipe=valves_per_pipe,
         existing=existing or (),
         forbidden=forbidden or (),
-        rules=rules,
-        encoding=encoding,
-        minmax=minmax,
-        sector_symmetry=sector_symmetry,
-        valve_symmetry=valve_symmetry,
-        cycles=cycles,
         force_reductions=[name for name in REDUCTIONS if _was_typed(context, name)],
-        sector_count=sector_count,
-        milp_form=milp_form,
-        warm_start=warm_start,
-        clingo_options=clingo or (),
         time_limit=_search_seconds(time_limit, time.monotonic() - started + writing),
-        work_limit=work_limit,
-        threads=threads,
-        seed=seed,
+        **effort | policy_flags | pressure_flags | method,
     )
 
     result: Placement | Front

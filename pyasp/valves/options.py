@@ -1,4 +1,4 @@
-"""The settings of a placement run. Light to import: the command reads its choices from here."""
+"""The settings of a valve run. Light to import: the command reads its choices from here."""
 
 import os
 from collections.abc import Sequence
@@ -16,10 +16,38 @@ MilpForm = Literal["flow", "primal-dual"]
 Layer = str | os.PathLike[str] | Sequence[Valve]
 
 REDUCTIONS = ("sector_symmetry", "valve_symmetry", "cycles")
+_LISTS = ("policy", "attributes", "rules", "clingo_options", "force_reductions")
 
 
 @dataclass(frozen=True, kw_only=True)
-class ValveOptions:
+class LossOptions:
+    """What a shut-off loses, and what is allowed. Each field is the flag of that name."""
+
+    policy: Sequence[str | os.PathLike[str]] = ()
+    attributes: Sequence[str | os.PathLike[str]] = ()
+
+    pressure: float | None = None
+    at: str | None = None
+    hours: float | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        # One file or option may be given bare.
+        for name in _LISTS:
+            if isinstance(given := getattr(self, name, ()), str | os.PathLike):
+                object.__setattr__(self, name, (given,))
+
+
+@dataclass(frozen=True, kw_only=True)
+class EvaluationOptions(LossOptions):
+    """Each field is the flag of `asphydro evaluate` with that name."""
+
+    operability: float | None = None
+    seed: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValveOptions(LossOptions):
     """Each field is the flag of `asphydro valves` with that name; `rules` is `--with`.
 
     `force_reductions` names the switches that apply to an edited encoding too; the command fills it with those
@@ -47,9 +75,3 @@ class ValveOptions:
     work_limit: float | None = None
     threads: int | None = None
     seed: int = 0
-
-    def __post_init__(self) -> None:
-        # One file or option may be given bare.
-        for name in ("rules", "clingo_options", "force_reductions"):
-            if isinstance(given := getattr(self, name), str | os.PathLike):
-                object.__setattr__(self, name, (given,))

@@ -49,7 +49,8 @@ def test_every_option_has_a_flag(cli, calls):
     flags = """--objective expected --valves-per-pipe 1 --existing a.csv --forbidden b.csv --with c.lp
         --encoding reach --minmax pairwise --sector-symmetry none --no-valve-symmetry --cycles all
         --sector-count max --milp-form primal-dual --no-warm-start --clingo --stats --time-limit 9
-        --work-limit 5 --threads 3 --seed 4"""
+        --work-limit 5 --threads 3 --seed 4 --policy p.lp --attributes d.csv --pressure 20 --at 7:00 --hours 2
+        --scheduler nowhere"""
     cli("valves", "example", *flags.split())
     given, default = dataclasses.asdict(calls[0][1]), dataclasses.asdict(ValveOptions())
     assert [name for name in given if given[name] == default[name]] == []

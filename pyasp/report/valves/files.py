@@ -7,7 +7,7 @@ from pyasp.valves.result import Evaluation, Front, valves_json
 
 # Seconds to keep back from a time limit for writing each format: to start, and per link.
 _WRITING = {
-    ".json": (0.0, 2.5e-5),
+    ".json": (0.0, 1.5e-5),
     ".csv": (0.0, 0.0),
     ".geojson": (0.05, 6e-5),
     ".gpkg": (0.8, 1e-4),

@@ -40,20 +40,7 @@ Existing = Annotated[
 Forbidden = Annotated[
     Path | None, Option(metavar="LAYER", help="A CSV of links or places that take no new valve.")
 ]
-Rules = Annotated[
-    list[Path] | None, Option("--with", metavar="FILE.lp", help="More ASP rules to obey. Repeatable.")
-]
-Encoding = Annotated[
-    str,
-    Option(
-        metavar="NAME|FILE.lp",
-        help="auto, pipe-isolation, extended-sectors, sectors, reach, catalogue, milp, or your own file.",
-    ),
-]
 Cycles = Annotated[options.Cycles, Option(help="The cycles on which no valve may stand alone.")]
-SectorCount = Annotated[
-    options.SectorCount, Option(help="Bound the number of sectors by formula, or by Max(#S).")
-]
 
 
 def files_read(network: model.Network, *layers: Path | None) -> list[Path | None]:

@@ -1,4 +1,4 @@
-"""A flag that takes one value must not be given two: the parser would keep the last without a word."""
+"""How every command reads its flags, and lists them."""
 
 import copy
 from typing import Any
@@ -9,7 +9,20 @@ from pyasp.errors import InputError
 
 
 class StrictCommand(TyperCommand):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        """Each group of flags has its own heading."""
+        sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
+        for each in self.get_params(ctx):
+            if record := each.get_help_record(ctx):
+                plain = "Options" if each.param_type_name == "option" else "Arguments"
+                sections.setdefault(getattr(each, "rich_help_panel", None) or plain, []).append(record)
+        for heading, records in sections.items():
+            if records:
+                with formatter.section(heading):
+                    formatter.write_dl(records)
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Refuse two values for a flag that takes one: the parser would keep the last without a word."""
         single = [
             copy.copy(each) for each in self.params if each.param_type_name == "option" and not each.multiple
         ]

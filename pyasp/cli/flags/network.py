@@ -1,0 +1,45 @@
+"""The flags that say how to read a network. Every valve command has them all."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from pyasp.cli.flags.groups import flag_group, repeatable
+from pyasp.network.options import Count, DemandOn, MeanDemand, NetworkOptions, SourceValves
+
+_FLAGS: dict[str, Any] = {
+    "model_valves": repeatable(
+        "--model-valves",
+        "WHICH",
+        "These links are isolation valves: a type such as TCV, tag:TEXT or id:GLOB.",
+    ),
+    "source_valves": Annotated[
+        SourceValves | None,
+        Option(help="Whether sources have their valves already. Default: assumed with --model-valves."),
+    ],
+    "customers": Annotated[
+        Path | None, Option(metavar="FILE", help="A table of customers, each with a node, a pipe or a point.")
+    ],
+    "count": Annotated[Count, Option(help="What a loss counts.")],
+    "demand_on": Annotated[DemandOn, Option(help="pipes spreads each junction's demand over its pipes.")],
+    "mean_demand": Annotated[
+        MeanDemand, Option(help="Average demand over whole patterns, or the model's run.")
+    ],
+    "open": repeatable("--open", "LINK", "This link is open, whatever the model or the layer says."),
+    "closed": repeatable("--closed", "LINK", "This link is shut."),
+    "one_way": repeatable("--one-way", "LINK", "This link passes water only from its start to its end."),
+    "sources": repeatable("--source", "NODE", "This node is a source."),
+    "no_sources": repeatable("--no-source", "NODE", "This node supplies nobody."),
+    "tank_sources": Annotated[bool, Option(help="Count the tanks of an EPANET model as sources.")],
+    "crs": Annotated[
+        str | None, Option(metavar="CODE", help="The model's coordinate system, such as EPSG:32632.")
+    ],
+    "tolerance": Annotated[
+        float, Option(metavar="METRES", help="How far a valve's point may be from its pipe.")
+    ],
+    "customer_tolerance": Annotated[float, Option(metavar="METRES", help="The same for a customer.")],
+}
+
+
+with_network_flags = flag_group("reading", "How to read the network", _FLAGS, NetworkOptions, NetworkOptions)
