@@ -1,10 +1,11 @@
-"""Run functions in processes that can be stopped at any moment, and that never outlive their parent.
+"""Run functions in processes that can be stopped at any moment, and that end with their parent.
 
 clingo cannot be interrupted while it grounds, so a time limit needs a process to kill. `multiprocessing`
 would import the caller's main script again wherever there is no fork; these workers do not.
 """
 
 import contextlib
+import gc
 import math
 import os
 import pickle
@@ -36,6 +37,13 @@ class Finished:
     error: BaseException | None = None
 
 
+@dataclass(frozen=True)
+class _Finishing:
+    """Whether the worker is inside `finishing`."""
+
+    now: bool
+
+
 class WorkerDiedError(RuntimeError):
     """The process ended without a word: it crashed or was killed."""
 
@@ -61,7 +69,51 @@ class Channel:
                 self._out.write(data)
                 self._out.flush()
             except OSError:
-                os._exit(1)
+                _LIFE.leave(1)
+
+
+class _Life:
+    """Of this process, if it is a worker."""
+
+    def __init__(self) -> None:
+        self.channel: Channel | None = None
+        self.busy = threading.RLock()
+        self.busy_seconds = 0.0
+
+    def tell(self, finishing: bool) -> None:
+        if self.channel:
+            self.channel.send(_Finishing(finishing))
+
+    def leave(self, status: int) -> None:
+        # Whoever reads the parent's output must not have to wait for this process.
+        for stream in (1, 2):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+        with self.busy:
+            os._exit(status)
+
+
+_LIFE = _Life()
+
+
+@contextlib.contextmanager
+def finishing() -> Iterator[None]:
+    """For a few seconds of work whose result is stored for later runs, such as compiling.
+
+    A worker that is stopped meanwhile is let go instead: nobody waits for it, and it ends right after this block.
+    """
+    with _LIFE.busy:
+        started = time.thread_time()
+        _LIFE.tell(True)
+        try:
+            yield
+        finally:
+            _LIFE.busy_seconds += time.thread_time() - started
+            _LIFE.tell(False)
+
+
+def working_seconds() -> float:
+    """The CPU time of this process, less that inside `finishing`."""
+    return time.process_time() - _LIFE.busy_seconds
 
 
 class Worker:
@@ -74,8 +126,7 @@ class Worker:
         environment: Mapping[str, str],
     ) -> None:
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
-        self.send(sys.path)
-        self.send(call)
+        self._finishing = False
         # A group of its own keeps the terminal's Ctrl-C for the parent, which decides what happens.
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", _BOOTSTRAP],
@@ -87,6 +138,12 @@ class Worker:
         )
         threading.Thread(target=self._write, daemon=True).start()
         threading.Thread(target=self._read, args=(inbox,), daemon=True).start()
+        try:
+            self.send(sys.path)
+            self.send(call)  # pickled while the process starts
+        except BaseException:
+            self.kill()
+            raise
 
     def send(self, message: object) -> None:
         """Queue a message for the worker's `channel.inbox`. Never blocks."""
@@ -102,10 +159,18 @@ class Worker:
         except psutil.Error:
             return 0
 
-    def kill(self) -> None:
-        self.process.kill()
+    def stop(self) -> None:
+        """Closing its line ends a worker that is not killed."""
+        if not self._finishing:
+            self.process.kill()
         self._outbox.put(None)
-        self.process.wait()
+
+    def kill(self) -> None:
+        self.stop()
+        if self._finishing:
+            threading.Thread(target=self.process.wait, daemon=True).start()
+        else:
+            self.process.wait()
 
     def _write(self) -> None:
         assert self.process.stdin
@@ -118,6 +183,9 @@ class Worker:
         assert self.process.stdout
         with self.process.stdout as stream:
             for message in _unpickled(stream):
+                if isinstance(message, _Finishing):
+                    self._finishing = message.now
+                    continue
                 inbox.put((self, message))
                 if isinstance(message, Finished):
                     return
@@ -155,7 +223,7 @@ class Workers:
 
     def __exit__(self, *exception: object) -> None:
         for worker in self.running:
-            worker.process.kill()
+            worker.stop()
         while self.running:
             self.running.pop().kill()
 
@@ -193,16 +261,20 @@ def usable_cores() -> int:
 def serve(line: IO[bytes]) -> None:
     """The main function of a worker process."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    channel = Channel(os.fdopen(os.dup(1), "wb"))
+    channel = _LIFE.channel = Channel(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # what a library prints must not mix with the messages
     # On Windows a thread that waits on standard input blocks the loading of libraries, so `line` is a copy.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    # A large network is millions of objects that all stay, so collecting among them is time lost.
+    gc.disable()
     function, arguments = pickle.load(line)
+    gc.freeze()
+    gc.enable()
 
     def listen() -> None:
         for message in _unpickled(line):
             channel.inbox.put(message)
-        os._exit(1)  # the parent is gone
+        _LIFE.leave(1)  # the parent is gone
 
     threading.Thread(target=listen, daemon=True).start()
     try:
@@ -211,4 +283,4 @@ def serve(line: IO[bytes]) -> None:
         channel.send(Finished(error=error))
     except Exception:
         channel.send(Finished(error=RuntimeError(traceback.format_exc())))
-    os._exit(0)
+    _LIFE.leave(0)

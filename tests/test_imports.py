@@ -19,7 +19,7 @@ LEVELS = {
     "report": 6,
     "cli": 7,
 }
-SHARED_BY_METHODS = {"board"}
+SHARED_BY_METHODS = {"board", "highs", "narrowing", "steps", "tables"}
 MOST_MODULES = 12
 
 

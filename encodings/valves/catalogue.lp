@@ -8,7 +8,7 @@
 % need listing.
 %
 % Input   part(Part)                          nodes and links that may as well stay together
-%         candidate(Sector, Halves, Excess)   Halves is its valves: each is shared with a neighbour
+%         candidate(Sector, Halves, Excess)   Halves is its valves, or their price: a neighbour shares each
 %         holds(Sector, Part)
 %         spare_valves(Valves)                the budget, less the valves that every cover has
 %         spare_excess(Excess)

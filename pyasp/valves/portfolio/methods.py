@@ -4,6 +4,7 @@ A method's module is imported inside its function, so that only the worker that 
 """
 
 from collections.abc import Callable
+from functools import partial
 
 from pyasp.valves.logic.layout import Layout
 from pyasp.valves.methods.board import Board
@@ -16,6 +17,9 @@ from pyasp.valves.portfolio.proposals import fall_back, searched
 from pyasp.valves.problem.scaling import scale
 
 Plan = Callable[[Board, ValveOptions], list[Lane]]
+
+# Beyond this even the quick bounds take seconds, so the lanes do not wait for them.
+_QUICK_LINKS = 20_000
 
 
 def run_encoding(board: Board, options: ValveOptions) -> None:
@@ -30,6 +34,13 @@ def run_milp(board: Board, options: ValveOptions) -> None:
     run(board, options, searched if options.warm_start else None)
 
 
+def post_quick_bounds(board: Board, options: ValveOptions) -> None:
+    problem = board.problem
+    demands = scale(problem.graph.demand) if problem.objective == "worst" else None
+    for budget, bound in quick_bounds(problem, board.budgets).items():
+        board.prove(budget, demands.raised(bound) if demands else bound)
+
+
 def _one_lane(work: Callable[[Board, ValveOptions], None]) -> Plan:
     return lambda board, options: [Lane(work)]
 
@@ -38,6 +49,7 @@ def _one_lane(work: Callable[[Board, ValveOptions], None]) -> Plan:
 METHODS: dict[str, Plan] = {
     "auto": auto.lanes,
     "catalogue": _one_lane(auto.prove),
+    "sweep": _one_lane(partial(auto.prove, method="sweep")),
     "milp": _one_lane(run_milp),
 }
 
@@ -46,12 +58,14 @@ def fill_board(board: Board, options: ValveOptions, tick: Callable[[], None]) ->
     """Run the chosen method until it ends, the time is up or the user interrupts."""
     if options.encoding in METHODS:
         options = heeding_edits(board, options)
-    problem, plan = board.problem, METHODS.get(str(options.encoding), _one_lane(run_encoding))
+    plan = METHODS.get(str(options.encoding), _one_lane(run_encoding))
     try:
-        demands = scale(problem.graph.demand) if problem.objective == "worst" else None
-        for budget, bound in quick_bounds(problem, board.budgets).items():
-            board.prove(budget, demands.raised(bound) if demands else bound)
-        run_lanes(board, plan(board, options), options, tick)
+        lanes = plan(board, options)
+        if board.problem.graph.links > _QUICK_LINKS:
+            lanes.append(Lane(post_quick_bounds))
+        else:
+            post_quick_bounds(board, options)
+        run_lanes(board, lanes, options, tick)
     except KeyboardInterrupt:
         board.note("interrupted: this is the best result so far")
     # An edited encoding may hold restrictions that nothing else knows of.

@@ -1,10 +1,15 @@
 """Placements from a short local search: a start for the exact methods, and a last resort."""
 
+import math
+from collections.abc import Sequence
+
 from pyasp.valves.methods.board import Board, Candidate
 from pyasp.valves.methods.search import quick_placement
 from pyasp.valves.options import ValveOptions
 
 _MOMENT_LINKS = 2_000
+# Budgets times links: beyond this, only a spread of the budgets gets a first placement of its own.
+_FIRST_PLACEMENTS = 1_000
 
 
 def searched(board: Board, budget: int, seed: int, start: Candidate | None = None) -> Candidate | None:
@@ -13,15 +18,40 @@ def searched(board: Board, budget: int, seed: int, start: Candidate | None = Non
     places = quick_placement(problem, budget, seed, start.places if start else None)
     if places is not None and problem.rules:
         if board.rules.foreign:
-            return board.judge(places, only=budget)  # a hint, which the encoding has yet to accept
+            return board.weigh(places, only=budget)  # a hint, which the encoding has yet to accept
         places = board.rules.nearest(places, budget, board.seconds_left() / 10)
-    return None if places is None else board.judge(places)
+    return None if places is None else board.weigh(places)
+
+
+def post_first_placements(board: Board, options: ValveOptions, budgets: Sequence[int]) -> None:
+    """Something for the exact methods to beat, and for the user to have if the time is short."""
+    links = board.problem.graph.links
+    if options.warm_start and budgets and links <= _MOMENT_LINKS:
+        for budget in budgets[::-1][:: math.ceil(len(budgets) * links / _FIRST_PLACEMENTS)]:
+            if board.seconds_left() > 0 and not board.solved(budget):
+                _post(board, searched(board, budget, options.seed))
+
+
+def break_ties(board: Board, options: ValveOptions) -> None:
+    """Spend what `worst` leaves of each budget on `expected`."""
+    if board.problem.objective == "worst" and options.warm_start:
+        for budget in board.budgets:
+            if board.seconds_left() > 0 and (best := board.best(budget)):
+                _post(board, searched(board, budget, options.seed, best))
+
+
+def _post(board: Board, candidate: Candidate | None) -> None:
+    if candidate:
+        board.post(candidate)
 
 
 def fall_back(board: Board, options: ValveOptions) -> None:
     """Where the method had no placement in time, use local search's, or else the fewest valves."""
     untried = [budget for budget in board.budgets if board.fallbacks and budget not in board.tried]
-    missing = [budget for budget in board.open_budgets() if board.best(budget) is None or budget in untried]
+    untried = [budget for budget in untried if not board.solved(budget)]
+    # Where the limits are proved out of reach, the user is still shown the nearest placement.
+    wanted = board.budgets if board.problem.limits else board.open_budgets()
+    missing = [budget for budget in wanted if board.nearest(budget) is None or budget in untried]
     if not missing:
         return
     problem, spare = board.problem, list(board.fallbacks)
@@ -29,9 +59,9 @@ def fall_back(board: Board, options: ValveOptions) -> None:
         # The time is up, so only a search that takes a moment is still allowed.
         quick = problem.graph.links <= _MOMENT_LINKS
         places = quick_placement(problem, missing[0], options.seed) if quick else None
-        spare += filter(None, [board.judge(places or problem.fixed)])
+        spare += filter(None, [board.weigh(places or problem.fixed)])
     for candidate in spare:
-        if any(candidate.cost <= budget and candidate.beats(board.best(budget)) for budget in missing):
+        if any(candidate.cost <= budget and candidate.beats(board.nearest(budget)) for budget in missing):
             board.record(candidate)
             source = "has only the valves that every placement needs"
             if board.fallbacks or candidate.places != problem.fixed:

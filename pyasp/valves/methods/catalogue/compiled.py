@@ -3,15 +3,15 @@
 from collections.abc import Callable
 
 from pyasp.compiling import compiled, register_kernel
-from pyasp.valves.methods.catalogue.kernel import dryness, growth, records, rows, spans
-from pyasp.valves.methods.catalogue.kernel.records import OUTSIDE, Output, Table, Walk, Water
+from pyasp.valves.methods.catalogue.kernel import dryness, growth, limits, records, rows, spans
+from pyasp.valves.methods.catalogue.kernel.records import OUTSIDE, Output, Table, Tally, Walk, Water
 
 
-def _entry_point() -> Callable[[Water, Walk, Table, Table, Output, Table], int]:
-    version = register_kernel((dryness, growth, records, rows, spans))
+def _entry_point() -> Callable[[Water, Walk, Tally, Table, Table, Output, Table], int]:
+    version = register_kernel((dryness, growth, limits, records, rows, spans))
 
     def search_sectors(
-        water: Water, walk: Walk, levels: Table, choices: Table, output: Output, searches: Table
+        water: Water, walk: Walk, tally: Tally, levels: Table, choices: Table, output: Output, searches: Table
     ) -> int:
         """Write the sets with a reduced cost below the threshold to `output`, and the totals to `searches[0]`.
 
@@ -23,9 +23,9 @@ def _entry_point() -> Callable[[Water, Walk, Table, Table, Output, Table], int]:
         for root in range(len(walk.parts)):
             rows.open_rows(search, len(output.figures))
             growth.plant(walk, search, levels[0], root, len(water.elements))
-            at, last_step = 0, search.steps + search.steps_a_root
+            at, search.last_step = 0, search.steps + search.steps_a_root
             while at >= 0:
-                at = growth.next_set(water, walk, levels, search, at, last_step)
+                at = growth.next_set(water, walk, tally, levels, search, at)
                 if at >= 0:
                     spans.write_sectors(water.elements, walk, choices, output, search, levels[at])
                     at -= 1

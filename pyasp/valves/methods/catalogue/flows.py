@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from pyasp.valves.methods.catalogue.kernel.records import Element, Hop, Indices, Water, table
+from pyasp.valves.methods.catalogue.kernel.records import Element, Hop, Indices, Water
+from pyasp.valves.methods.tables import table
 from pyasp.valves.problem.graph import Graph
 
 

@@ -6,7 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from pyasp.valves.methods.catalogue.flows import Flows, packed
-from pyasp.valves.methods.catalogue.kernel.records import Arc, Part, Walk, table
+from pyasp.valves.methods.catalogue.kernel.records import Arc, Part, Walk
+from pyasp.valves.methods.catalogue.tallies import tally
+from pyasp.valves.methods.tables import table
 from pyasp.valves.problem.graph import Places
 from pyasp.valves.problem.partition import Partition
 from pyasp.valves.problem.statement import Problem
@@ -29,6 +31,8 @@ class Parts:
         joined: Iterable[int] = (),
     ) -> None:
         graph = self._graph = problem.graph
+        # Whether a sector may as well hold all that it cuts off. Under limits that could take it over one.
+        self.merges = problem.objective == "worst" and not problem.limits
         ringed = {*ringed, *graph.sources}
         self.certain = problem.fixed | {place for node in ringed for place in graph.places_at[node]}
         ringed.update(map(graph.link_at, graph.built_in))
@@ -37,8 +41,8 @@ class Parts:
         closed = set(problem.forbidden) | set(joined)
         if problem.valves_per_pipe == 1:
             closed |= {place ^ 1 for place in self.certain}
-        if problem.objective == "worst":
-            closed |= self._ends_of_empty_links(closed)
+        if self.merges:
+            closed |= self._ends_of_empty_links(closed, problem.price)
         closed -= self.certain
 
         groups = Partition(graph.elements)
@@ -49,7 +53,7 @@ class Parts:
         ]
         free = [place for place in free if graph.link_at(place) not in settled]
         elements = [each for each in range(graph.elements) if each not in ringed and each not in settled]
-        if problem.objective == "worst":
+        if self.merges:
             self._join_dead_ends(groups, elements, free, flows)
 
         members: dict[int, list[int]] = {}
@@ -75,26 +79,35 @@ class Parts:
         self.never_alone = self.lone * (problem.valves_per_pipe == 1)
         self._sides = {place: (number[first], number[second]) for place, (first, second) in sides.items()}
 
-        widths = Counter(pair for one, other in self._sides.values() for pair in ((one, other), (other, one)))
+        widths = Counter[tuple[int, int]]()
+        for place, (one, other) in self._sides.items():
+            widths[one, other] += problem.price[place]
+            widths[other, one] += problem.price[place]
+        # The LP counts prices in these units, which keeps its tolerances meaningful.
+        self.unit = float(np.mean([problem.price[place] for place in self._sides] or [0])) or 1.0
         self.arcs = {arc: index for index, arc in enumerate(sorted(widths))}
         self.tail, self.head = np.array(list(self.arcs), dtype=np.int64).reshape(-1, 2).T
         self.reverse = np.array([self.arcs[head, tail] for tail, head in self.arcs], dtype=np.int64)
-        # How many valves it takes to cut each arc.
+        # The price of cutting each arc.
         self.width = np.array([widths[arc] for arc in self.arcs], dtype=np.float64)
         shares = [0.0] * graph.nodes + graph.share
         self.share = np.array(
             [sum(shares[element] for element in group) for group in self.members], dtype=float
         )
         self.demand = np.array([sum(graph.demand[e] for e in group) for group in self.members], dtype=float)
-        self.skeleton = Skeleton(self, spans=problem.objective == "worst")
+        self.breaks = [
+            any(e >= graph.nodes and graph.breaks[e - graph.nodes] for e in group) for group in self.members
+        ]
+        self.gate_starts, self.tally = tally(problem, self.part_of, self.size)
+        self.skeleton = Skeleton(self)
 
-    def _ends_of_empty_links(self, closed: set[int]) -> set[int]:
-        """A link without demand adds nothing to the loss of either neighbour, so it needs one valve at most."""
+    def _ends_of_empty_links(self, closed: set[int], price: list[int]) -> set[int]:
+        """A link without demand adds nothing to the loss of either neighbour, so it needs its cheaper valve at most."""
         graph, ends = self._graph, set()
         for link in range(graph.links):
             both = (2 * link, 2 * link + 1)
             if not graph.demand[graph.nodes + link] and not closed.intersection(both):
-                ends.add(both[both[0] in self.certain])
+                ends.add(max(both, key=lambda place: (place not in self.certain, price[place])))
         return ends
 
     def _join_dead_ends(self, groups: Partition, elements: list[int], free: list[int], flows: Flows) -> None:
@@ -131,19 +144,23 @@ class Parts:
 
 
 class Skeleton:
-    """The parts as the kernel walks them. With `spans`, a lone link between two parts is an arc, not a stop.
+    """The parts as the kernel walks them. A lone link between two parts may be a span: an arc, not a stop.
 
     `first` and `last` are the arcs of the parts' graph that each arc here starts and ends with.
     """
 
-    def __init__(self, parts: Parts, spans: bool) -> None:
+    def __init__(self, parts: Parts) -> None:
         neighbours: list[list[int]] = [[] for _ in range(parts.size)]
         districts = Partition(parts.size)
         for tail, head in parts.arcs:
             neighbours[tail].append(head)
             districts.join(tail, head)
+        widths = [
+            [parts.width[parts.arcs[part, far]] for far in near] for part, near in enumerate(neighbours)
+        ]
         is_span = [
-            spans and bool(lone) and len(near) == 2 for lone, near in zip(parts.lone, neighbours, strict=True)
+            parts.merges and bool(lone) and len(ends) == 2 and ends[0] == ends[1]
+            for lone, ends in zip(parts.lone, widths, strict=True)
         ]
         arcs = {}
         for (tail, head), first in parts.arcs.items():
@@ -165,10 +182,13 @@ class Skeleton:
             end_member=member_starts[1:],
             first_arc=arc_starts[:-1],
             end_arc=arc_starts[1:],
+            first_gate=parts.gate_starts[:-1],
+            end_gate=parts.gate_starts[1:],
+            breaks=parts.breaks,
             district=[districts.find(part) for part in range(parts.size)],
             never_alone=parts.never_alone,
             share=parts.share,
-            own_halves=2.0 * np.array(is_span),
+            own_price=[sum(ends) * span for ends, span in zip(widths, is_span, strict=True)],
         )
         reverse = [position[head, tail, span] for tail, head, span in arcs]
         self._arcs = table(

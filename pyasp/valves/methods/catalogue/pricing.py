@@ -10,24 +10,29 @@ from numpy.typing import NDArray
 
 from pyasp.valves.methods.catalogue.compiled import search_sectors
 from pyasp.valves.methods.catalogue.flows import Flows
-from pyasp.valves.methods.catalogue.kernel.records import Choice, Figures, Level, Output, Search, table
+from pyasp.valves.methods.catalogue.kernel.records import Choice, Figures, Level, Output, Search
 from pyasp.valves.methods.catalogue.parts import Parts
+from pyasp.valves.methods.highs import quiet_highs
+from pyasp.valves.methods.tables import table
 
 Reals = NDArray[np.float64]
+
+# Steps of the pricing search in a unit of work.
+STEPS_A_WORK = 1e7
 
 
 @dataclass(frozen=True)
 class Column:
-    """A sector: its parts, the valves around it (each counts a half), and its loss."""
+    """A sector: its parts, the price of the valves around it, and its loss."""
 
     parts: tuple[int, ...]
-    halves: int
+    price: int
     loss: float
 
 
 @dataclass(frozen=True)
 class Prices:
-    """A sector's reduced cost is `half * halves + loss * its share of the length * its loss - its duals`."""
+    """A sector's reduced cost is `half * its price + loss * its share of the length * its loss - its duals`."""
 
     duals: Reals
     half: float
@@ -43,14 +48,6 @@ class Listing:
     threshold: float
     finished: bool
     steps: int
-
-
-def quiet_highs() -> highspy.Highs:
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("presolve", "off")
-    highs.setOptionValue("threads", 1)
-    return highs
 
 
 class _Estimate(NamedTuple):
@@ -70,9 +67,9 @@ def _listing(output: Output, search: np.void) -> Listing:
     count = int(search["count"])
     row, part = np.nonzero(np.unpackbits(output.sets[:count], axis=1, bitorder="little"))
     starts, members = np.searchsorted(row, np.arange(count + 1)).tolist(), part.tolist()
-    costs, halves, losses = (output.figures[name][:count].tolist() for name in ("cost", "halves", "loss"))
+    costs, prices, losses = (output.figures[name][:count].tolist() for name in ("cost", "price", "loss"))
     columns = [
-        Column(tuple(members[starts[index] : starts[index + 1]]), round(halves[index]), losses[index])
+        Column(tuple(members[starts[index] : starts[index + 1]]), round(prices[index]), losses[index])
         for index in range(count)
     ]
     return Listing(columns, costs, float(search["cutoff"]), not search["cut_short"], int(search["steps"]))
@@ -105,12 +102,16 @@ class Pricer:
             threshold=threshold,
             quota=quota,
             steps_a_root=steps,
-            only_closed=self._flow_lp is not None,
+            only_closed=parts.merges,
         )
         rows, depth = quota * parts.size or most, parts.size + 2
         output = Output(np.empty((rows, (parts.size + 7) // 8), np.uint8), table(Figures, rows))
         water = self._flows.water(parts.skeleton.part_of)
-        search_sectors(water, walk, table(Level, depth), table(Choice, depth), output, searches)
+        tally = parts.tally
+        if quota and not self._flow_lp:
+            # `_by_subsets` needs every part of a sector in the LP, though it may have more valves than the whole.
+            tally = tally._replace(valve=0 * tally.valve)
+        search_sectors(water, walk, tally, table(Level, depth), table(Choice, depth), output, searches)
         return _listing(output, searches[0])
 
     def _flow_program(self) -> highspy.Highs:
@@ -125,7 +126,7 @@ class Pricer:
             parts.size, np.zeros(parts.size), np.full(parts.size, math.inf), 0, every, every, np.zeros(0)
         )
         highs.addCol(1.0, 0.0, math.inf, parts.size, every, self._filled)
-        count, room = len(self._edges), parts.width[self._edges] / 2
+        count, room = len(self._edges), parts.width[self._edges] / 2 / parts.unit
         ends = np.column_stack([parts.tail[self._edges], parts.head[self._edges]]).ravel()
         highs.addCols(
             count,
@@ -155,10 +156,11 @@ class Pricer:
         solution = np.array(highs.getSolution().col_value)
         rate, flow = max(0.0, solution[0]), np.zeros(len(parts.tail))
         flow[self._edges] = solution[1 : 1 + len(self._edges)]
-        flow = np.clip(flow - flow[parts.reverse], -parts.width / 2, parts.width / 2)
+        cut = prices.half * parts.width
+        flow = np.clip(flow - flow[parts.reverse], -cut, cut)
         enter = rate * self._filled - prices.duals + np.bincount(parts.tail, flow, parts.size)
         constant = float(np.minimum(enter, 0).sum() - rate)
-        enter, leave = np.maximum(enter, 0), parts.width / 2 - flow
+        enter, leave = np.maximum(enter, 0), cut - flow
         walk = parts.skeleton
         join = np.where(walk.span < 0, 0.0, enter[walk.span])
         leave = np.minimum(leave[walk.first], join + leave[walk.last])

@@ -1,6 +1,7 @@
 """Grow the sets of a root, one decision at a time."""
 
 from pyasp.valves.methods.catalogue.kernel.dryness import spread
+from pyasp.valves.methods.catalogue.kernel.limits import set_is_within, step_is_within
 from pyasp.valves.methods.catalogue.kernel.records import (
     DONE,
     INSIDE,
@@ -14,6 +15,7 @@ from pyasp.valves.methods.catalogue.kernel.records import (
     Part,
     Search,
     Table,
+    Tally,
     Walk,
     Water,
 )
@@ -26,16 +28,19 @@ def plant(walk: Walk, search: Search, first: Level, root: int, deepest: int) -> 
     first.bound, first.loss, first.length = search.constant, 0.0, 0.0
 
 
-def next_set(water: Water, walk: Walk, levels: Table, search: Search, at: int, last_step: int) -> int:
+def next_set(water: Water, walk: Walk, tally: Tally, levels: Table, search: Search, at: int) -> int:
     """Go on from level `at` until no neighbour is undecided. Returns that level, or -1 if no set is left."""
     while at >= 0:
         level, after = levels[at], levels[at + 1]
         _rewind(water, walk, search, level)
         if at == level.queued:
-            break
+            if not len(tally.most) or set_is_within(walk, tally, search, level, at):
+                break
+            at -= 1
+            continue
         part = walk.parts[walk.queue[at]]
         level.branch += 1
-        if search.steps > last_step and level.branch < DONE:
+        if search.steps > search.last_step and level.branch < DONE:
             search.cut_short, level.branch = 1, DONE
         _inherit(after, level)
         if level.branch == TAKEN:
@@ -50,7 +55,8 @@ def next_set(water: Water, walk: Walk, levels: Table, search: Search, at: int, l
             continue
         if viable and _promising(search, after):
             after.queued, after.dried = search.queued, search.dried
-            at += 1
+            if not len(tally.most) or step_is_within(water, walk, tally, level, after, at):
+                at += 1
     return at
 
 

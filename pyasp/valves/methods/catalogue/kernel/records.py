@@ -1,14 +1,14 @@
-"""The memory of the pricing kernel. Each dataclass is the layout of a row in a numpy array: see `table`."""
+"""The memory of the pricing kernel. Each dataclass is the layout of a row in a numpy array."""
 
-import functools
-from dataclasses import dataclass, fields
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
+
+from pyasp.valves.methods.tables import Table
 
 Indices = NDArray[np.int64]
-Table = NDArray[Any]
 
 # The `state` of a part.
 UNSEEN, QUEUED, INSIDE, OUTSIDE = 0, 1, 2, 3
@@ -50,10 +50,13 @@ class Part:
     end_member: int
     first_arc: int
     end_arc: int
+    first_gate: int
+    end_gate: int
+    breaks: int
     district: int
     never_alone: int
     share: float
-    own_halves: float
+    own_price: float
     dual: float
     enter: float
     state: int
@@ -83,6 +86,9 @@ class Level:
     top: int
     # Dry one-way links outside the set. Only past those can dry and wet be adjacent.
     leaks: int
+    # Kept only under limits: whether a link of the set can break, and the valves that are sure to be shut.
+    breaks: int
+    valves: int
     bound: float
     loss: float
     length: float
@@ -101,10 +107,10 @@ class Choice:
 
 @dataclass
 class Figures:
-    """Of a sector that was found: its reduced cost, the valves around it (each a half), and its loss."""
+    """Of a sector that was found: its reduced cost, the price of the valves around it, and its loss."""
 
     cost: float
-    halves: float
+    price: float
     loss: float
 
 
@@ -130,6 +136,7 @@ class Search:
     capacity: int
     cutoff: float
     steps: int
+    last_step: int
     cut_short: int
 
 
@@ -151,21 +158,19 @@ class Walk(NamedTuple):
     queue: Indices
 
 
+class Tally(NamedTuple):
+    """A column for each limit. `gates` has the part beyond each possible valve of a part, or a negative number."""
+
+    most: Indices
+    valve: Indices
+    inside: Indices  # a row for each part
+    dry: Indices  # for each element
+    gates: Indices
+    totals: Indices  # for each level, without the valves
+
+
 class Output(NamedTuple):
     """A row for each sector. `sets` has a bit for each part."""
 
     sets: NDArray[np.uint8]
     figures: Table  # of Figures
-
-
-@functools.cache
-def _layout(record: Any) -> np.dtype:
-    return np.dtype([(field.name, field.type) for field in fields(record)], align=True)
-
-
-def table(record: type, rows: int, **columns: ArrayLike) -> Table:
-    """An array with the fields of `record`. Those that are not given are zero."""
-    array = np.zeros(rows, _layout(record))
-    for name, column in columns.items():
-        array[name] = column
-    return array

@@ -19,9 +19,9 @@ def write_sectors(
 ) -> None:
     """Write out a finished set, once for each good choice of the spans on its border.
 
-    A span there costs one valve whichever side gets it, and cuts nobody else off.
+    A span there costs the same whichever side gets it, and cuts nobody else off.
     """
-    size, spans, halves = _survey(walk, choices, search, level)
+    size, spans, price = _survey(walk, choices, search, level)
     if size == 1 and walk.parts[walk.queue[0]].never_alone:
         return
     at, steps = 0, 0
@@ -37,7 +37,7 @@ def write_sectors(
         else:
             write_set(walk, choices, spans, output, search)
             row = output.figures[search.count]
-            row.cost, row.halves, row.loss = choice.cost, halves, choice.loss
+            row.cost, row.price, row.loss = choice.cost, price, choice.loss
             search.count += 1
             if search.count == search.capacity:
                 thin(output, search)
@@ -46,19 +46,19 @@ def write_sectors(
 
 
 def _survey(walk: Walk, choices: Table, search: Search, level: Level) -> tuple[int, int, float]:
-    """List the spans on the border and price the set without them. Returns its parts, spans and halves."""
-    cost, halves, size, spans, hope = search.loss_price * level.length * level.loss, 0.0, 0, 0, 0.0
+    """List the spans on the border and price the set without them. Returns its parts, spans and price."""
+    cost, price, size, spans, hope = search.loss_price * level.length * level.loss, 0.0, 0, 0, 0.0
     for place in range(search.queued):
         part = walk.parts[walk.queue[place]]
         if part.state != INSIDE:
             continue
         size += 1
         cost -= part.dual
-        halves += part.own_halves
+        price += part.own_price
         for index in range(part.first_arc, part.end_arc):
             arc = walk.arcs[index]
             if walk.parts[arc.head].state != INSIDE:
-                halves += arc.width
+                price += arc.width
                 if arc.span >= 0:
                     choices[spans].span = arc.span
                     spans += 1
@@ -68,11 +68,11 @@ def _survey(walk: Walk, choices: Table, search: Search, level: Level) -> tuple[i
     first = choices[0]
     first.branch, first.cost, first.loss, first.hope = (
         UNTRIED,
-        cost + search.half_price * halves,
+        cost + search.half_price * price,
         level.loss,
         hope,
     )
-    return size, spans, halves
+    return size, spans, price
 
 
 def _decide(elements: Table, walk: Walk, choices: Table, at: int) -> None:

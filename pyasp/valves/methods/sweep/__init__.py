@@ -1,0 +1,1 @@
+"""Proofs for `worst` where sectors are large: every possible sector is a path in one decision diagram."""

@@ -1,0 +1,132 @@
+"""Answer each question with the relaxation, and where that leaves it open, with a search for a cover."""
+
+import math
+from collections.abc import Generator
+
+from pyasp.valves.methods.board import Board
+from pyasp.valves.methods.narrowing import Narrowing
+from pyasp.valves.methods.steps import Answer, Outcome, Steps
+from pyasp.valves.methods.sweep import diagram
+from pyasp.valves.methods.sweep.cover import Cover
+from pyasp.valves.methods.sweep.kernel.records import EXHAUSTED, FOUND, Listing
+from pyasp.valves.methods.sweep.order import narrow_order
+from pyasp.valves.methods.sweep.regions import Ask, Regions
+from pyasp.valves.methods.sweep.relaxation import Relaxation
+from pyasp.valves.problem.graph import Places
+from pyasp.valves.problem.pieces import placement, renumbered, shrink
+
+_STEPS_A_WORK = 5e7
+_MOST_PIECES, _MOST_STATES = 1_000, 4_000_000
+# How many regions a listing may have for each unit of effort, and how many words their sets may take in all.
+_ROWS_A_WORK, _MOST_WORDS = 400_000, 12_000_000
+# With more regions than this, better duals are worth their cost.
+_MANY_ROWS = 20_000
+_SITTING_STEPS = 5_000_000
+_KEPT = 12
+
+
+class Sweep(Narrowing):
+    """Knows nothing of one-way links, rules or limits, so its bounds hold with them, and its covers may not."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._relaxations: dict[float, Relaxation] = {}
+        self._roomy = True
+        self._regions = _regions(board, roomy=True) if board.problem.objective == "worst" else None
+
+    def steps(self, budget: int) -> Steps:
+        if self._regions:
+            yield from super().steps(budget)
+
+    def ask(self, budget: int, most_loss: float, effort: float) -> Answer:
+        problem, relaxation = self.board.problem, self._relaxation(most_loss)
+        if any(piece.breaks and piece.loss > most_loss for piece in relaxation.regions.pieces):
+            self.refute(self.board.budgets[-1], most_loss)
+            return Outcome.REFUTED
+        spare = budget - problem.least_cost
+        yield from self._relax(relaxation, spare, effort)
+        if relaxation.least_price > spare:
+            return Outcome.REFUTED
+        if not relaxation.converged:
+            return Outcome.BLOCKED if relaxation.failed else Outcome.UNKNOWN
+        listing, whole = yield from self._list(relaxation, spare, effort)
+        cover, steps = Cover(relaxation, listing, spare), 0.0
+        while steps < effort * _STEPS_A_WORK:
+            state, taken = cover.search(_SITTING_STEPS)
+            if state == FOUND:
+                places = placement(problem, relaxation.regions.pieces, cover.found())
+                return self._offer(places, budget, most_loss)
+            if state == EXHAUSTED and whole:
+                self.refute(budget, most_loss)
+                return Outcome.REFUTED
+            yield taken / _STEPS_A_WORK
+            steps += math.inf if state == EXHAUSTED else taken
+        return Outcome.UNKNOWN
+
+    def _offer(self, places: Places, budget: int, most_loss: float) -> Outcome:
+        found = self.board.offer(places)
+        if found and found.cost <= budget and found.value <= most_loss:
+            return Outcome.IMPROVED
+        problem = self.board.problem
+        if (
+            self._roomy
+            and problem.valves_per_pipe == 1
+            and (problem.cost(places) > budget or not problem.allows(places))
+        ):
+            # With one valve a pipe, the valves have grown so many that it matters which side of a joint has one.
+            self._roomy = False
+            self._regions = _regions(self.board, roomy=False) or self._regions
+            self._relaxations.clear()
+            return Outcome.UNKNOWN
+        return Outcome.BLOCKED
+
+    def _relaxation(self, most_loss: float) -> Relaxation:
+        """A new one starts from the nearest of the latest few."""
+        known = self._relaxations
+        if most_loss not in known:
+            assert self._regions
+            nearest = min(known, key=lambda other: abs(math.log(other / most_loss)), default=math.nan)
+            known[most_loss] = Relaxation(self._regions, most_loss, known.get(nearest))
+            if len(known) > _KEPT:
+                del known[next(iter(known))]
+        return known[most_loss]
+
+    def _relax(self, relaxation: Relaxation, spare: int, effort: float) -> Steps:
+        """Improve the relaxation until it is solved or refutes. It speaks for every budget of a front."""
+        problem = self.board.problem
+        while True:
+            self.refute(problem.least_cost + relaxation.least_price - 1, relaxation.most_weight)
+            if relaxation.converged or relaxation.failed or relaxation.least_price > spare or effort <= 0:
+                return
+            effort -= (work := relaxation.improve() / _STEPS_A_WORK)
+            yield work
+
+    def _list(
+        self, relaxation: Relaxation, spare: int, effort: float
+    ) -> Generator[float, None, tuple[Listing, bool]]:
+        """The regions that a cover can use, and True; or, if they are too many, the best of them and False."""
+        regions, share = relaxation.regions, 1.0
+        most = int(min(effort * _ROWS_A_WORK, _MOST_WORDS / regions.words))
+        while True:
+            ask = Ask(relaxation.most_weight, share * relaxation.most_excess(spare), spare)
+            rows = most if relaxation.centred else min(most, _MANY_ROWS)
+            found = regions.find(relaxation.duals.values, ask, rows + 1, rows)
+            yield found.steps / _STEPS_A_WORK
+            if found.whole or share < 0.01:
+                return found.listing, found.whole and share == 1
+            if relaxation.centred:
+                share *= 0.6
+            else:
+                relaxation.centre()
+                yield from self._relax(relaxation, spare, math.inf)
+
+
+def _regions(board: Board, roomy: bool) -> Regions | None:
+    """None if the network is too large or too wide."""
+    # No question will be about a smaller loss.
+    pieces = shrink(board.problem, min(map(board.bound, board.budgets)), roomy)
+    if len(pieces) > _MOST_PIECES or (order := narrow_order(pieces, diagram.WIDEST)) is None:
+        return None
+    pieces = renumbered(pieces, order)
+    built = diagram.build(pieces, _MOST_STATES)
+    return Regions(pieces, built) if built else None

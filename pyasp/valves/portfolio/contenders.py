@@ -1,0 +1,113 @@
+"""The methods that `auto` shares its time among, and a first guess at where each is strong.
+
+The guesses only decide who starts; gains decide the rest. A method's module is imported inside its function, so
+that only a worker that runs it pays for clingo or numba.
+"""
+
+import dataclasses
+from collections.abc import Callable
+from functools import partial
+
+from pyasp.valves.logic.layout import Layout
+from pyasp.valves.methods import search
+from pyasp.valves.methods.board import Board
+from pyasp.valves.methods.steps import Method
+from pyasp.valves.options import ValveOptions
+from pyasp.valves.portfolio.schedule import Contender, Outlook
+from pyasp.valves.portfolio.seats import Restarted, Seat
+from pyasp.valves.problem.statement import Problem
+
+# In units of work: loading numba and a kernel, and grounding one rule.
+_LOADING, _A_RULE = 0.3, 1e-5
+
+
+def restarted(
+    run: Callable[[Board, ValveOptions], None],
+    outlook: Callable[[Problem, int], Outlook],
+    whole_front: bool = False,
+) -> Contender:
+    """For a method that is a plain function."""
+
+    def start(seat: Seat, options: ValveOptions) -> Method:
+        return Restarted(
+            run, seat, options, lambda budget: 2 * outlook(seat.problem, budget).entry, whole_front
+        )
+
+    return Contender(start, outlook, whole_front)
+
+
+def _sweep(seat: Seat, options: ValveOptions) -> Method:
+    from pyasp.valves.methods.sweep.method import Sweep
+
+    return Sweep(seat)
+
+
+def _sweep_outlook(problem: Problem, budget: int) -> Outlook:
+    links = problem.graph.links
+    return Outlook(1.5 * (problem.objective == "worst" and links <= 5_000), _LOADING + links / 400)
+
+
+def _catalogue(seat: Seat, options: ValveOptions) -> Method:
+    from pyasp.valves.methods.catalogue.method import Catalogue
+
+    return Catalogue(seat, options)
+
+
+def _catalogue_outlook(problem: Problem, budget: int) -> Outlook:
+    """Its LP slows with the size of the network and of its sectors. Among existing valves little is left to cut."""
+    links, entry = problem.graph.links, 2 * _LOADING + problem.graph.links / 1_000
+    if problem.objective == "expected":
+        return Outlook(1 / (1 + (links / 200) ** 4), entry)
+    sector = links / (1 + problem.most_added(budget))
+    return Outlook(1.0 if problem.existing else 1 / (1 + (links * sector / 5_000) ** 2), entry)
+
+
+def _run_encoding(name: str, board: Board, options: ValveOptions) -> None:
+    """An edited encoding is left out: its proofs would be about another problem than those of the others."""
+    from pyasp.valves.methods.encoded.method import run
+
+    options = dataclasses.replace(options, encoding=name, warm_start=False)
+    if not Layout(options).edits:
+        run(board, options)
+
+
+def _run_milp(board: Board, options: ValveOptions) -> None:
+    from pyasp.valves.methods.milp.method import run
+
+    run(board, options)
+
+
+def _guessing(promise: float, by_sector: bool, problem: Problem, budget: int) -> Outlook:
+    """A solver that guesses valves is strong with few of them. Its size grows with its cases: links, or sectors."""
+    links, valves = problem.graph.links, problem.most_added(budget)
+    sectors = min(links, 1 + valves + len(problem.fixed))
+    rules = links * (4 * sectors * (sectors + 30) if by_sector else 12 * links)
+    if problem.objective == "expected":
+        rules += links * links * (sectors if by_sector else 1)
+    return Outlook(promise / (1 + (valves / 5) ** 2), 0.05 + rules * _A_RULE)
+
+
+def _encoding(name: str, promise: float, by_sector: bool = False) -> Contender:
+    return restarted(partial(_run_encoding, name), partial(_guessing, promise, by_sector))
+
+
+def searching(weight: float) -> Contender:
+    """Local search. It needs long turns on a large network, and is soon done on a small one."""
+
+    def outlook(problem: Problem, budget: int) -> Outlook:
+        links = problem.graph.links
+        return Outlook(weight * links / 300, _LOADING + 1e-5 * links**2)
+
+    return restarted(search.run, outlook, whole_front=True)
+
+
+# The exact methods, the strongest first.
+CONTENDERS = {
+    "sweep": Contender(_sweep, _sweep_outlook),
+    "catalogue": Contender(_catalogue, _catalogue_outlook),
+    "reach": _encoding("reach", 0.4),
+    "sectors": _encoding("sectors", 0.4, by_sector=True),
+    "pipe-isolation": _encoding("pipe-isolation", 0.15),
+    "extended-sectors": _encoding("extended-sectors", 0.05),
+    "milp": restarted(_run_milp, partial(_guessing, 0.05, True)),
+}

@@ -1,0 +1,81 @@
+"""What a method sees of the board while it shares a lane with others."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from pyasp.valves.methods.board import Board, Bound, Candidate, Entry, Note
+from pyasp.valves.methods.steps import Steps
+from pyasp.valves.options import ValveOptions
+
+if TYPE_CHECKING:
+    from pyasp.valves.logic.rules import Rules
+
+# A gap this small is nearly as good as a smaller one.
+_SMALL_GAP = 0.003
+
+
+class Seat(Board):
+    """Passes everything on to the whole board, and adds up in `gained` what its own entries achieved there."""
+
+    def __init__(self, whole: Board, budgets: Iterable[int], seconds: float = math.inf) -> None:
+        super().__init__(whole.problem, budgets, min(seconds, whole.seconds_left()))
+        self._whole, self.notes = whole, whole.notes
+        self.gained, self.work_left = 0.0, math.inf
+
+    def nearest(self, budget: int) -> Candidate | None:
+        return self._whole.nearest(budget)
+
+    def bound(self, budget: int) -> float:
+        return self._whole.bound(budget)
+
+    def solved(self, budget: int) -> bool:
+        return self._whole.solved(budget)
+
+    @cached_property
+    def rules(self) -> "Rules":
+        return self._whole.rules
+
+    def post(self, entry: Entry) -> None:
+        if isinstance(entry, Candidate | Bound):
+            before = self._distance()
+            self._whole.post(entry)
+            self.gained += before - self._distance()
+        elif not isinstance(entry, Note) or entry.doubt:  # that one method of many gives up is no news
+            self._whole.post(entry)
+
+    def _distance(self) -> float:
+        """From proving every budget. Each halving of a gap counts alike, and the proof counts on top."""
+        gaps = (1 - self.bound(b) / best.value if (best := self.best(b)) else 1 for b in self.open_budgets())
+        return sum(1 + math.log1p(gap / _SMALL_GAP) for gap in gaps)
+
+
+@dataclasses.dataclass(frozen=True)
+class Restarted:
+    """Steps for a method that cannot pause: each runs it afresh, with twice the effort of the last.
+
+    `first` gives the effort of the first step for a budget. With `whole_front` it is shown all budgets.
+    """
+
+    run: Callable[[Board, ValveOptions], None]
+    seat: Seat
+    options: ValveOptions
+    first: Callable[[int], float]
+    whole_front: bool = False
+
+    def steps(self, budget: int) -> Steps:
+        effort, options = self.first(budget), self.options
+        budgets = self.seat.budgets if self.whole_front else [budget]
+        while True:
+            options = dataclasses.replace(options, seed=(options.seed + 1) % 2**30)
+            if options.work_limit:
+                effort = min(effort, self.seat.work_left)
+                self.run(Seat(self.seat, budgets), dataclasses.replace(options, work_limit=effort))
+            else:
+                self.run(seat := Seat(self.seat, budgets, effort), options)
+                if seat.seconds_left() > 0.75 * effort:
+                    return
+            yield effort
+            effort *= 2
