@@ -1,8 +1,10 @@
 """The one model of a network that every reader produces."""
 
 import os
-from dataclasses import KW_ONLY, dataclass, field, replace
+from collections import deque
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, Literal, Protocol
 
@@ -179,6 +181,27 @@ class Network:
     def link_index(self) -> dict[str, int]:
         """The position of each link, by the text of its id."""
         return {str(link.id): index for index, link in enumerate(self.links)}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Nodes and links are pickled as columns, so that a city reaches a worker several times sooner."""
+        state = {each.name: getattr(self, each.name) for each in fields(self)}
+        return state | {"nodes": _columns(Node, self.nodes), "links": _columns(Link, self.links)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, nodes=_records(Node, state["nodes"]), links=_records(Link, state["links"]))
+
+
+def _columns(kind: type[Node | Link], records: tuple[Any, ...]) -> dict[str, list[Any]]:
+    return {each.name: list(map(attrgetter(each.name), records)) for each in fields(kind)}
+
+
+def _records(kind: type[Node | Link], columns: dict[str, list[Any]] | tuple[Any, ...]) -> tuple[Any, ...]:
+    if not isinstance(columns, dict):  # an earlier release pickled them one by one
+        return columns
+    records = tuple(object.__new__(kind) for _ in columns["id"])
+    for name, column in columns.items():
+        deque(map(getattr(kind, name).__set__, records, column), maxlen=0)
+    return records
 
 
 def amended(network: Network, **changes: Any) -> Network:
