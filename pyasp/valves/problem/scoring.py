@@ -239,3 +239,20 @@ def element_losses(graph: Graph) -> list[float]:
         supply = _Supply(graph, list(range(graph.elements)), range(2 * graph.links), constants.demands)
         constants.element_losses = [lost / constants.scale for lost in supply.loss[:-1]]
     return constants.element_losses[:]
+
+
+class JointLosses:
+    """What several sectors lose when they are shut together. The work for each set stays near its sectors."""
+
+    def __init__(self, graph: Graph, places: Places, label: list[int]) -> None:
+        constants = _constants(graph)
+        cuts = constants.outlets | places
+        piece_of = label if cuts == places else label_sectors(graph, cuts)
+        self._supply, self._scale = _Supply(graph, piece_of, cuts, constants.demands), constants.scale
+        self._pieces: list[list[int]] = [[] for _ in range(max(label) + 1)]
+        for piece, sector in dict(zip(piece_of, label, strict=True)).items():
+            self._pieces[sector].append(piece)
+
+    def loss(self, sectors: Iterable[int]) -> float:
+        pieces = [piece for sector in sectors for piece in self._pieces[sector]]
+        return self._supply.joint_loss(pieces) / self._scale
