@@ -25,8 +25,10 @@ class Solver:
     def __init__(self, files: Iterable[Path], options: Sequence[str] = ()) -> None:
         self._messages: list[tuple[clingo.MessageCode, str]] = []
         messages = self._messages
+        # clasp's search for equivalent atoms can get a weighted sum wrong (clingo 5.8), and so prove what is false.
+        safe = [] if any(each.partition("=")[0] == "--eq" for each in options) else ["--eq=0"]
         try:
-            self.control = clingo.Control(list(options), logger=lambda *entry: messages.append(entry))
+            self.control = clingo.Control([*safe, *options], logger=lambda *entry: messages.append(entry))
         except RuntimeError as error:
             cause = re.sub(r"^In context '.*?': ", "", str(error))
             raise InputError(f"clingo options {' '.join(options)}: {cause}") from None
