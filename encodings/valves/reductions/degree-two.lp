@@ -5,12 +5,18 @@
 
 #defined existing/2.
 #defined forbidden/2.
+#defined policy_price/3.
+#defined policy_counts/3.
 
 % The sides differ if the junction has demand, or if one of them is not free to choose.
 tied(Node) :- source(Node).
 tied(Node) :- demand(node(Node), _).
 tied(Node) :- existing(_, Node).
 tied(Node) :- forbidden(_, Node).
+
+% Or if their prices differ, or a limit counts the junction.
+tied(Node) :- policy_price(_, Node, Price), policy_price(_, Node, Other), Price < Other.
+tied(Node) :- policy_counts(_, (inside(node(Node)); dry(node(Node))), _).
 
 plain_joint(Node) :- node(Node), not tied(Node), #count { Link : end(Link, Node) } = 2.
 

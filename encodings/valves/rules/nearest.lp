@@ -3,6 +3,7 @@
 % Input   wanted(Link, Node)
 
 #include "../shared/budget.lp".
+#include "../shared/prices.lp".
 
 #defined wanted/2.
 

@@ -8,4 +8,6 @@
 #include "../shared/network.lp".
 #include "../shared/placement.lp".
 #include "../shared/budget.lp".
+#include "../shared/prices.lp".
+#include "../shared/limits.lp".
 #include "../shared/show.lp".

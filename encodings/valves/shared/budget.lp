@@ -1,6 +1,6 @@
 % At most the budget, not exactly: a further valve may find nothing useful to do.
 %
-% Input   budget(Valves)
+% Input   budget(Valves)    with --budget, the most valves that the money could buy
 % Uses    new(Link, Node)
 
 #defined budget/1.

@@ -75,7 +75,9 @@ def reverse(spread: Spread, queue: Table) -> None:
         index, before = after, index
 
 
-def mix_tank(spread: Spread, queue: Table, tank: Table, water: Table, inflow: float, mg: float, net: float) -> None:
+def mix_tank(
+    spread: Spread, queue: Table, tank: Table, water: Table, inflow: float, mg: float, net: float
+) -> None:
     """Take in `inflow` litres with `mg`, and grow by `net`. Sets the concentration of what leaves."""
     if tank.mixing == TWO_ZONES:
         mix_two_zones(tank, water, inflow, mg, net)

@@ -107,7 +107,9 @@ class Stepper:
         self._board.restart()
         epanet.EN_runH(self._api.ph)
         values = self._project.node_values
-        self._excess = np.nan_to_num(values(EN.EN_DEMANDFLOW) - values(EN.EN_FULLDEMAND)).clip(0, _HAIR_L_S / self._unit)
+        self._excess = np.nan_to_num(values(EN.EN_DEMANDFLOW) - values(EN.EN_FULLDEMAND)).clip(
+            0, _HAIR_L_S / self._unit
+        )
         for node in np.flatnonzero(self._excess).tolist():
             base = float(self._excess[node]) / self._project.demand_multiplier
             self._api.adddemand(node + 1, base, self._sampling.steady, "")

@@ -109,7 +109,10 @@ class Minute(Predicate):
 
 
 # A user's predicate of such a name is kept apart.
-GIVEN = {(each.meta.name, each.meta.arity) for each in (Target, Parent, Fixed, Pump, Opens, Candidate, Wanted, Required, MostTeams)}
+GIVEN = {
+    (each.meta.name, each.meta.arity)
+    for each in (Target, Parent, Fixed, Pump, Opens, Candidate, Wanted, Required, MostTeams)
+}
 _KINDS = {"hydrant": Hydrant, "valve": Valve, "pump": Pump, "opens": Opens}
 
 
@@ -160,7 +163,8 @@ def read_schedule(crews: Crews, symbols: Iterable[clingo.Symbol]) -> Schedule:
                 route.append(after[route[-1]])
         minutes = dict(timed)
         schedule = Schedule.of(
-            [[index[name] for name in route] for route in routes], (minutes.get(name, NEVER) for name in crews.devices)
+            [[index[name] for name in route] for route in routes],
+            (minutes.get(name, NEVER) for name in crews.devices),
         )
         if sum(map(len, routes)) == len(reached) and not (fault := crews.fault(schedule) or ""):
             return schedule

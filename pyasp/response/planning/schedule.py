@@ -114,7 +114,9 @@ class Crews:
         if len(schedule.routes) < self.teams and not self.choose:
             yield f"it uses {len(schedule.routes)} of the {self.teams} teams"
         visited = {device for _, device in schedule.legs()}
-        left = [] if self.choose else [name for device, name in enumerate(self.devices) if device not in visited]
+        left = (
+            [] if self.choose else [name for device, name in enumerate(self.devices) if device not in visited]
+        )
         if len(left) > 3:
             yield f"{len(left)} devices are not operated, which needs --choose-devices"
         else:
@@ -126,7 +128,10 @@ class Crews:
     def at_random(self, rng: random.Random) -> Schedule:
         """Devices in random order, each with a random team and pause. No team is idle without need."""
         count = rng.randint(1, self.usual_size) if self.choose else self.size
-        teams = [*range(min(self.teams, count)), *(rng.randrange(self.teams) for _ in range(count - self.teams))]
+        teams = [
+            *range(min(self.teams, count)),
+            *(rng.randrange(self.teams) for _ in range(count - self.teams)),
+        ]
         rng.shuffle(teams)
         routes: list[list[int]] = [[] for _ in range(self.teams)]
         for device, team in zip(rng.sample(range(self.size), count), teams, strict=True):

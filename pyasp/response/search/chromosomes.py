@@ -67,7 +67,9 @@ class TwoChromosome:
         return [Column(device := next(queues[team]), team, pauses[device]) for team in self._turns(schedule)]
 
     def _routes(self, columns: Sequence[Column], sizes: Sequence[int]) -> list[list[int]]:
-        routes = [[column.device for column in columns if column.team == team] for team in range(self.crews.teams)]
+        routes = [
+            [column.device for column in columns if column.team == team] for team in range(self.crews.teams)
+        ]
         for route in () if self.crews.choose else routes:
             if not route:
                 route.append(max(routes, key=len).pop())

@@ -5,18 +5,21 @@ from collections.abc import Iterator
 
 from pyasp.response.planning.schedule import DEPOT, NEVER, Crews, Schedule
 
-
 _CHOICE_SHARE = 0.5  # of random moves, with a choice of devices
 
 
 def _lists(crews: Crews, schedule: Schedule) -> list[list[int]]:
     """A route for each team, idle or not."""
-    return [list(route) for route in schedule.routes] + [[] for _ in range(crews.teams - len(schedule.routes))]
+    return [list(route) for route in schedule.routes] + [
+        [] for _ in range(crews.teams - len(schedule.routes))
+    ]
 
 
 def without(crews: Crews, schedule: Schedule, device: int) -> Schedule:
     """The others keep their minutes as well as the pauses allow."""
-    return crews.aimed([[each for each in route if each != device] for route in schedule.routes], schedule.minutes)
+    return crews.aimed(
+        [[each for each in route if each != device] for route in schedule.routes], schedule.minutes
+    )
 
 
 def insertions(crews: Crews, schedule: Schedule, device: int) -> Iterator[Schedule]:
@@ -47,7 +50,9 @@ def _chooses(crews: Crews, schedule: Schedule, rng: random.Random) -> bool:
 def relocations(crews: Crews, schedule: Schedule) -> Iterator[Schedule]:
     """Every way to move one device, with its pause, to another place in any route, or in or out of all."""
     for device, minute in enumerate(schedule.minutes if crews.choose else ()):
-        yield from insertions(crews, schedule, device) if minute == NEVER else [without(crews, schedule, device)]
+        yield from (
+            insertions(crews, schedule, device) if minute == NEVER else [without(crews, schedule, device)]
+        )
     pauses = crews.pauses(schedule)
     for home, route in enumerate(schedule.routes):
         for device in route if len(route) > 1 else ():

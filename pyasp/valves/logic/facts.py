@@ -1,18 +1,19 @@
 """A problem as facts, and clingo's answers as places."""
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import clingo
-from clorm import Predicate
+from clorm import Predicate, Raw
 
 from pyasp.errors import InputError
 from pyasp.valves.logic import predicates as asp
 from pyasp.valves.options import Cycles
 from pyasp.valves.problem.cycles import all_cycles, minimum_cycle_basis
 from pyasp.valves.problem.graph import Places
-from pyasp.valves.problem.scaling import Scale, scale
+from pyasp.valves.problem.scaling import LARGEST_TOTAL, Scale, scale
 from pyasp.valves.problem.statement import Problem
 
 MOST_CYCLES = 200_000
@@ -86,6 +87,35 @@ class Facts:
             return problem.own_forbidden
         crowded = {place ^ 1 for place in problem.fixed if problem.valves_per_pipe == 1}
         return problem.own_forbidden | (problem.forbidden - crowded)
+
+    def budget(self, budget: int) -> list[clingo.Symbol]:
+        """`budget/1` always counts valves, so that an encoding which knows no prices may rely on it."""
+        problem = self.problem
+        if not problem.prices:
+            return symbols([asp.Budget(budget)])
+        total, step = sum(problem.price), 1
+        if total > LARGEST_TOTAL:
+            common = math.gcd(*problem.price)
+            step = common * math.ceil(total / common / LARGEST_TOTAL)
+        valves = len(problem.required) + problem.most_added(budget)
+        return symbols([asp.Budget(valves), asp.PolicyBudget(budget, step)])
+
+    @cached_property
+    def prices(self) -> list[clingo.Symbol]:
+        problem = self.problem
+        places = sorted(problem.free | problem.required) if problem.prices else []
+        return symbols(asp.PolicyPrice(*self.ids(place), problem.price[place]) for place in places)
+
+    @cached_property
+    def limits(self) -> list[clingo.Symbol]:
+        facts: list[Predicate] = []
+        for limit in self.problem.limits:
+            counted = [(clingo.Function("valve"), limit.valve)]
+            for name, amounts in (("inside", limit.inside), ("dry", limit.dry)):
+                counted += [(clingo.Function(name, [self.element(e).raw]), amounts[e]) for e in amounts]
+            facts.append(asp.PolicyLimit(limit.name, limit.most))
+            facts += (asp.PolicyCounts(limit.name, Raw(what), amount) for what, amount in counted if amount)
+        return symbols(facts)
 
     @cached_property
     def ranks(self) -> list[clingo.Symbol]:

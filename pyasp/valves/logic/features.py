@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 
+from pyasp.asp.editions import edited
 from pyasp.asp.outline import Signature, outline
 from pyasp.asp.source import read_sources
 from pyasp.errors import InputError
@@ -35,11 +36,29 @@ _FEATURES = (
         ("minmax/bound.lp", "minmax/pairwise.lp"),
         needs=(("breaks", 2),),
     ),
+    Feature(
+        "prices", lambda problem: bool(problem.prices), ("policy_price", 3), ("reductions/degree-two.lp",)
+    ),
+    Feature(
+        "limits", lambda problem: bool(problem.limits), ("policy_counts", 3), ("reductions/degree-two.lp",)
+    ),
 )
 
 
 def features_of(problem: Problem) -> list[Feature]:
     return [feature for feature in _FEATURES if feature.present(problem)]
+
+
+def up_to_date(path: Path, features: Collection[Feature]) -> Path:
+    """An add-on file or, for an unedited copy that is too old for the features, the shipped one."""
+    for feature in features:
+        if feature.ignored_by(path) and not edited([path]):
+            return (
+                SHIPPED_ENCODINGS
+                / "valves"
+                / next(each for each in feature.files if each.endswith(path.name))
+            )
+    return path
 
 
 def check_features(features: Collection[Feature], files: Collection[Path]) -> None:

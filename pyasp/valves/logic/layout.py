@@ -32,7 +32,8 @@ class Layout:
 
     @property
     def base(self) -> list[Path]:
-        return [self.file("shared/base.lp"), self.encoding]
+        """An older `base.lp` does not include the files for a policy."""
+        return [*(self.file(f"shared/{name}.lp") for name in ("base", "prices", "limits")), self.encoding]
 
     @property
     def minimiser(self) -> str | None:

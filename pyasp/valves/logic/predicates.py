@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TypeVar, cast
 
 import clingo
-from clorm import Predicate, unify
+from clorm import Predicate, Raw, unify
 
 _Kind = TypeVar("_Kind", bound=Predicate)
 
@@ -67,6 +67,28 @@ class ValvesPerPipe(Predicate, name="valves_per_pipe"):
 
 class Budget(Predicate, name="budget"):
     valves: int
+
+
+class PolicyBudget(Predicate, name="policy_budget"):
+    money: int
+    step: int
+
+
+class PolicyPrice(Predicate, name="policy_price"):
+    link: str
+    node: str
+    price: int
+
+
+class PolicyLimit(Predicate, name="policy_limit"):
+    limit: str
+    most: int
+
+
+class PolicyCounts(Predicate, name="policy_counts"):
+    limit: str
+    what: Raw
+    amount: int
 
 
 class Existing(Predicate, name="existing"):

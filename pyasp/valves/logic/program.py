@@ -8,15 +8,14 @@ from pathlib import Path
 import clingo
 
 from pyasp.asp.control import Solver
-from pyasp.asp.editions import edited
 from pyasp.asp.encodings import shipped_encodings
 from pyasp.asp.outline import Outline, Signature, outline
 from pyasp.asp.source import read_sources
 from pyasp.errors import InputError
-from pyasp.files import SHIPPED_ENCODINGS, encoding_path
+from pyasp.files import encoding_path
 from pyasp.valves.logic import predicates as asp
 from pyasp.valves.logic.facts import Facts, symbols
-from pyasp.valves.logic.features import check_features, features_of
+from pyasp.valves.logic.features import check_features, features_of, up_to_date
 from pyasp.valves.logic.layout import Layout
 from pyasp.valves.logic.vocabulary import GIVEN, OPEN_TO_RULES, Vocabulary
 from pyasp.valves.options import ValveOptions
@@ -75,10 +74,7 @@ class Program:
         self._rules = Vocabulary(problem.rules)
 
     def file(self, name: str) -> Path:
-        """An add-on file. An unedited copy that is too old for the problem gives way to the shipped one."""
-        path = self.layout.file(name)
-        too_old = any(feature.ignored_by(path) for feature in self._features) and not edited([path])
-        return SHIPPED_ENCODINGS / "valves" / name if too_old else path
+        return up_to_date(self.layout.file(name), self._features)
 
     @cached_property
     def _said(self) -> Outline:
@@ -108,7 +104,8 @@ class Program:
 
     @cached_property
     def reductions(self) -> dict[str, Path]:
-        return {name: path for name, path in self._switches.items() if self.layout.is_safe(name)}
+        safe = filter(self.layout.is_safe, self._switches)
+        return {name: up_to_date(self._switches[name], self._features) for name in safe}
 
     @property
     def moves_valves(self) -> bool:
@@ -170,11 +167,15 @@ class Program:
             for each in (*facts.ranks, *cycles)
             if (each.name, len(each.arguments)) not in self._said.derives
         ]
-        return [*facts.network, *aids, *symbols([asp.UserRules()] if may_need_idle else [])]
+        return [*facts.network, *facts.prices, *aids, *symbols([asp.UserRules()] if may_need_idle else [])]
 
-    def instance(self, budget: int | None, max_sectors: int) -> list[clingo.Symbol]:
-        limits = [asp.MaxSectors(max_sectors), *([] if budget is None else [asp.Budget(budget)])]
-        return [*symbols(limits), *self._shared_facts]
+    def instance(self, budget: int | None, max_sectors: int, limits: bool = True) -> list[clingo.Symbol]:
+        return [
+            asp.MaxSectors(max_sectors).raw,
+            *([] if budget is None else self.facts.budget(budget)),
+            *self._shared_facts,
+            *(self.facts.limits if limits else []),
+        ]
 
     def estimated_bytes(self, max_sectors: int) -> float:
         """Roughly what grounding and solving take, from the shipped encodings' sizes on real networks."""
@@ -184,8 +185,7 @@ class Program:
         rules = graph.links * (max_sectors * (max_sectors + 30) * 4 if by_sector else graph.links * 12)
         if self.names_sectors and not by_sector:
             rules += graph.links * max_sectors * len(self.facts.consumers)
-        if self._rules.losses:
-            rules += graph.links * graph.links * 12
+        rules += graph.links * graph.links * 12 * (bool(self._rules.losses) + bool(self.problem.limits))
         if self.problem.objective == "expected":
             rules += graph.links * len(self.facts.consumers) * (cases if self.names_sectors else 1)
         elif self.options.minmax == "pairwise":

@@ -6,6 +6,7 @@ from pyasp.asp.control import Solver
 from pyasp.asp.editions import edited
 from pyasp.files import encoding_path
 from pyasp.valves.logic.facts import Facts
+from pyasp.valves.logic.features import features_of, up_to_date
 from pyasp.valves.logic.predicates import Mirror, read
 from pyasp.valves.problem.graph import Graph
 from pyasp.valves.problem.scoring import label_sectors
@@ -19,7 +20,7 @@ def sector_limit(problem: Problem, budget: int) -> int:
     """
     graph = problem.graph
     fixed = len(set(label_sectors(graph, problem.fixed)[graph.nodes :]))
-    return min(graph.links, fixed + max(0, budget - len(problem.required)))
+    return min(graph.links, fixed + problem.most_added(budget))
 
 
 def mirrors(graph: Graph, control: clingo.Control) -> dict[int, int]:
@@ -34,7 +35,7 @@ def mirrored_places(problem: Problem) -> dict[int, int]:
     files = [encoding_path(f"valves/{name}") for name in ("rules/check.lp", "reductions/degree-two.lp")]
     if problem.rules or problem.valves_per_pipe == 1 or edited(files):
         return {}
-    solver = Solver(files)
-    solver.add(Facts(problem).network)
+    solver, facts = Solver(up_to_date(path, features_of(problem)) for path in files), Facts(problem)
+    solver.add([*facts.network, *facts.prices, *facts.limits])
     solver.ground()
     return mirrors(problem.graph, solver.control)

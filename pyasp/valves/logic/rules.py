@@ -68,15 +68,18 @@ class Rules:
         """A placement within the budget that obeys the rules and differs little from this one, if one is found."""
         if self.about_losses or self.foreign:
             return places if self._problem.cost(places) <= budget and self.obeyed(places) else None
-        facts = [asp.Budget(budget), *(asp.Wanted(*self._facts.ids(place)) for place in sorted(places))]
-        solver = self._ground("rules/nearest.lp", facts=symbols(facts), options=["--heuristic=Domain"])
+        wanted = symbols(asp.Wanted(*self._facts.ids(place)) for place in sorted(places))
+        facts = [*self._facts.budget(budget), *self._facts.prices, *wanted]
+        solver = self._ground(
+            "rules/nearest.lp", "shared/prices.lp", facts=facts, options=["--heuristic=Domain"]
+        )
         found: list[Places] = []
         literals = self._valve_literals(solver)
         empty = [-literals[place] for place in sorted(self._problem.forbidden)]
         solver.solve(
             lambda model: found.append(self._facts.places(model)), seconds, _NEAREST_CONFLICTS, empty
         )
-        return found[-1] if found else None
+        return next((each for each in reversed(found) if self._problem.cost(each) <= budget), None)
 
     @cached_property
     def _checker(self) -> tuple[Solver, list[int]]:

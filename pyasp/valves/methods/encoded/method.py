@@ -1,5 +1,6 @@
 """The method behind `--encoding NAME`: run one `.lp` encoding on every budget."""
 
+import dataclasses
 import math
 import time
 
@@ -52,10 +53,21 @@ class Encoded:
         """A placement from local search for each budget."""
         board = self._board
         for budget in board.budgets:
-            if hint := self._proposal(budget):
+            if (hint := self._proposal(budget)) and hint.excess:
+                self._post_nearest(budget, hint)
+            elif hint:
                 self._hints[budget] = hint
                 if not self._opaque:
                     board.post(Fallback(hint))
+
+    def _post_nearest(self, budget: int, hint: Candidate) -> None:
+        """An opaque encoding has to accept it, the limits aside."""
+        if self._opaque:
+            relaxed = dataclasses.replace(self._board.problem, limits=())
+            program, sectors = Program(relaxed, self._options), sector_limit(relaxed, budget)
+            if not Tightening(program, Board(relaxed, [budget]), budget, sectors).accepts(hint.places):
+                return
+        self._board.offer(hint.places, budget if self._opaque else None)
 
     def _proposal(self, budget: int, start: Candidate | None = None) -> Candidate | None:
         return self._propose(self._board, budget, self._options.seed, start) if self._propose else None

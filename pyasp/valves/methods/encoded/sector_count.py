@@ -31,7 +31,8 @@ class SectorCounter:
         yes_or_no = self._proved.get(budget - 1) == limit - 1
         started = time.monotonic()
         solver = Solver([program.file("sectors/most.lp")], clingo_options(program.options))
-        solver.add(program.instance(budget, limit))
+        # A limit may need the ringed nodes that `most.lp` takes for a waste.
+        solver.add(program.instance(budget, limit, limits=False))
         solver.add(program.facts.valves[place] for place in problem.required)
         solver.add(symbols([asp.EveryNameUsed()] if yes_or_no else []))
         solver.ground()

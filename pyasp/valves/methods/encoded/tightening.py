@@ -144,8 +144,10 @@ class Tightening:
         def take(model: clingo.Model) -> bool:
             places = self._program.facts.places(model)
             candidate = board.offer(places, self._budget if self._program.opaque else None)
+            if candidate and candidate.cost > self._budget:
+                candidate = None  # it passed through rounded prices
             found.append(_Answer(places, candidate.value if candidate else None, sum(model.cost)))
-            if candidate and candidate.cost <= self._budget and candidate.beats(self.best):
+            if candidate and candidate.beats(self.best):
                 self.best = candidate
             return not first and not self._settled()
 

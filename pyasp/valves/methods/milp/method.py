@@ -9,6 +9,7 @@ import math
 import time
 from collections.abc import Callable
 
+from pyasp.errors import InputError
 from pyasp.valves.logic.reductions import sector_limit
 from pyasp.valves.methods.board import TOLERANCE, Board, Candidate, Propose
 from pyasp.valves.methods.milp.linear import Outcome, Settings, Values
@@ -31,6 +32,10 @@ _REPORT_SECONDS = 0.2
 def run(board: Board, options: ValveOptions, propose: Propose | None = None) -> None:
     """Budgets are taken in rising order, each with all the time left, as HiGHS cannot resume a search."""
     problem = board.problem
+    if problem.limits:
+        raise InputError(
+            f"milp cannot keep a policy's limits, such as {problem.limits[0].name}; use another --encoding"
+        )
     for budget in board.budgets:
         if propose and (found := propose(board, budget, options.seed, None)):
             board.post(found)
@@ -93,7 +98,9 @@ class Attempt:
         def found(values: Values) -> None:
             places = model.placement(values)
             if places not in seen:
-                seen[places] = board.offer(places)
+                candidate = board.offer(places)
+                # HiGHS's tolerance may let a sum of large prices pass the budget.
+                seen[places] = candidate if board.problem.cost(places) <= budget else None
 
         while not board.solved(budget) and self._nodes_left > 0:
             if best := board.best(budget):

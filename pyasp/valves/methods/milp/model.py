@@ -58,7 +58,8 @@ class SectorModel:
         for element in range(graph.elements):
             named = element >= graph.nodes and element not in nameless
             program.row(((inside[element], 1) for inside in self.inside), least=named, most=1)
-        program.row(((self.valve[p], 1) for p in places if p not in problem.existing), most=budget)
+        dearest = max(1, *problem.price)
+        program.row(((self.valve[p], problem.price[p] / dearest) for p in places), most=budget / dearest)
         if problem.valves_per_pipe == 1:
             for place in places[::2]:
                 if not {place, place + 1} <= problem.existing:
