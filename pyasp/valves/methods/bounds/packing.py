@@ -2,7 +2,8 @@
 
 If a path from a link to some demand has no valve, a break of the link loses that demand. Give each path a
 stake of at most that harm. A valve saves no more than the stakes of the paths through its place, so all
-stakes less the largest such loads are a bound. The stakes are chosen to keep every load within a price.
+stakes less the largest such loads are a bound. The stakes are chosen to keep each load in proportion to what
+its valve costs.
 """
 
 from dataclasses import dataclass
@@ -19,19 +20,20 @@ _PRICE_STEP = 1.6
 _FILLINGS = 3
 
 
-def expected_by_packing(tree: SupplyTree, spare: list[int]) -> list[float]:
+def expected_by_packing(tree: SupplyTree, money: list[int]) -> list[float]:
+    """`money` is what each budget leaves after the fixed valves."""
     graph = tree.problem.graph
     paths = _Paths(tree)
-    valves = np.minimum(spare, 2 * graph.links)
     nearest = paths.pack(np.inf, longest=1)
-    best = nearest.bounds(valves)
-    loads = np.sort(nearest.load[nearest.load > 0])[::-1]
-    if len(spare):
-        price = loads[min(valves.max(), len(loads) - 1)] if len(loads) else sum(graph.demand) / graph.links**2
+    best = nearest.bounds(money)
+    if money:
+        price = nearest.last_worth(max(money)) or sum(graph.demand) / graph.links / max(
+            1, nearest.cost.sum() / 2
+        )
         work, last = 0, -np.inf
         while price and work < _WORK:
             packing = paths.pack(price)
-            bounds = packing.bounds(valves)
+            bounds = packing.bounds(money)
             best = np.maximum(best, bounds)
             if bounds.max() <= last:
                 break
@@ -41,15 +43,29 @@ def expected_by_packing(tree: SupplyTree, spare: list[int]) -> list[float]:
 
 @dataclass
 class _Packing:
-    """`load` is by place, and 0 where no valve can go."""
+    """`load` and `cost` are by place. The load is 0 where no valve can go."""
 
     stakes: float
     load: np.ndarray
+    cost: np.ndarray
     work: int
 
-    def bounds(self, valves: np.ndarray) -> np.ndarray:
-        saved = np.concatenate([[0.0], np.cumsum(np.sort(self.load)[::-1])])
-        return self.stakes * (1 - 1e-11) - saved[valves]
+    def _by_worth(self) -> tuple[np.ndarray, np.ndarray]:
+        """The loads and costs of the places that have both, the most load for the money first."""
+        load, cost = (each[(self.load > 0) & (self.cost > 0)] for each in (self.load, self.cost))
+        order = np.argsort(-load / cost)
+        return load[order], cost[order]
+
+    def last_worth(self, money: int) -> float:
+        """The load for each unit of money at the first place that the money does not buy; 0 without any."""
+        load, cost = self._by_worth()
+        index = min(int(np.searchsorted(np.cumsum(cost), money, "right")), len(load) - 1)
+        return float(load[index] / cost[index]) if len(load) else 0.0
+
+    def bounds(self, money: list[int]) -> np.ndarray:
+        """The money saves no more than if it could buy a part of a valve."""
+        loads, costs = (np.append(0.0, np.cumsum(each)) for each in self._by_worth())
+        return self.stakes * (1 - 1e-11) - self.load[self.cost == 0].sum() - np.interp(money, costs, loads)
 
 
 class _Paths:
@@ -73,6 +89,7 @@ class _Paths:
         self._first = np.searchsorted(tails, np.arange(graph.elements + 1))
         self._graph = graph
         self._share = np.array(graph.share)
+        self._cost = np.array(tree.problem.price, float)
         self._barred = np.zeros(2 * graph.links, bool)
         self._barred[list(tree.problem.forbidden)] = True
 
@@ -83,7 +100,9 @@ class _Paths:
         end = origin + graph.nodes
         path = np.empty((0, len(origin)), np.int64)
         seen = origin * graph.elements + end
-        load, room = np.zeros(2 * graph.links), np.where(self._barred, np.inf, price)
+        load = np.zeros(2 * graph.links)
+        room = np.multiply(price, self._cost, out=load.copy(), where=self._cost > 0)
+        room[self._barred] = np.inf
         stakes, work = 0.0, 0
         while len(origin) and len(path) < longest and work < _WORK_PER_PRICE:
             counts = self._first[end + 1] - self._first[end]
@@ -99,7 +118,7 @@ class _Paths:
             work += path.size + len(seen) + len(load)
             alive = (load < room * (1 - 1e-3))[path].all(axis=0)
             origin, end, path = origin[alive], end[alive], path[:, alive]
-        return _Packing(stakes, np.where(self._barred, 0.0, load), work)
+        return _Packing(stakes, np.where(self._barred, 0.0, load), self._cost, work)
 
 
 def _stake(path: np.ndarray, harm: np.ndarray, load: np.ndarray, room: np.ndarray) -> float:

@@ -1,5 +1,6 @@
 """The quick lower bounds against brute force."""
 
+import dataclasses
 import math
 
 import pytest
@@ -8,7 +9,8 @@ from pyasp.network.model import Link, Network, Node
 from pyasp.valves.methods.bounds import quick_bounds
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.posing.pose import pose
-from tests.valves.problems import optima, random_problem
+from pyasp.valves.problem.policy import Limit
+from tests.valves.problems import optima, random_problem, seeds, with_policy
 
 
 def ring(pipes):
@@ -28,6 +30,34 @@ def test_no_placement_beats_a_bound(objective):
             assert 0 <= bounds[budget] <= optimum * (1 + 1e-12), (seed, budget)
             above_floor += bounds[budget] > bounds[1000] * 1.01
     assert above_floor > 60
+
+
+@pytest.mark.parametrize("objective", ["worst", "expected"])
+def test_no_placement_beats_a_bound_under_a_policy(objective):
+    above_floor = refuted = 0
+    for seed in seeds(40):
+        problem = with_policy(random_problem(seed, objective, model_valves=seed % 4 == 3), seed)
+        truth = optima(problem, 2)
+        bounds = quick_bounds(problem, [*truth, 1000])
+        for budget, optimum in truth.items():
+            assert 0 <= bounds[budget] <= optimum * (1 + 1e-12), (seed, budget)
+            above_floor += bounds[1000] * 1.01 < bounds[budget] < math.inf
+            refuted += bounds[budget] == math.inf
+    assert above_floor > 10 and refuted > 3
+
+
+def test_packing_follows_the_prices():
+    """A few cheap places at one end of a ring do not make the others cheap."""
+    problem, _ = pose(ring(60), ValveOptions(objective="expected"))
+    priced = dataclasses.replace(problem, prices=(1,) * 10 + (100,) * 110)
+    assert 0.8 * quick_bounds(problem, [8])[8] < quick_bounds(priced, [610])[610] <= 60 / 6
+
+
+def test_a_limit_on_what_is_inside_takes_enough_sectors():
+    problem, _ = pose(ring(60), ValveOptions())
+    length = Limit("length", 12, inside={60 + link: 1 for link in range(60)})
+    bounds = quick_bounds(dataclasses.replace(problem, limits=(length,)), [5, 6])
+    assert bounds == pytest.approx({5: math.inf, 6: 12}, rel=1e-6)
 
 
 def test_counting_is_exact_on_an_even_ring():
