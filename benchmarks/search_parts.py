@@ -17,9 +17,9 @@ from pyasp.network import read_network
 from pyasp.report.text import table
 from pyasp.valves.methods import search
 from pyasp.valves.methods.board import Board, Candidate
-from pyasp.valves.methods.search.annealer import Aim, Annealer
+from pyasp.valves.methods.search.annealer import Aim
 from pyasp.valves.methods.search.compiled import compiled_annealer
-from pyasp.valves.methods.search.greedy import merged_placements
+from pyasp.valves.methods.search.first.merging import merged_placements
 from pyasp.valves.methods.search.model import Model
 from pyasp.valves.methods.search.recut import Recutter
 from pyasp.valves.options import ValveOptions
@@ -53,7 +53,7 @@ def recuts(model: Model, best: Candidate, budget: int, seconds: float) -> tuple[
 def parts(problem: Problem, budget: int, work: float) -> tuple[list[Candidate], float, int]:
     """The result of each part, the kernel's seconds, and the recuts that fit in those."""
     model, worst = Model(problem), problem.objective == "worst"
-    merged = merged_placements(Annealer(model, 0), [budget])[budget]
+    merged = dict(merged_placements(model, [budget]))[budget]
     quick = scored(problem, search.quick_placement(problem, budget))
 
     annealer, started = compiled_annealer()(model, 0), time.process_time()

@@ -11,7 +11,10 @@
 %         supplies(Site, Site)        also to, from and between the outside sites that depend on the region
 %         demand(Site, Amount)
 %         risk(Broken, Site, Weight)  length times demand
-%         budget(Valves)  most(Loss)
+%         price(Place, Amount)  budget(Amount)  most(Loss)
+%         limit(Limit, Most, Amount)  with the amount for each valve to shut
+%         counts_inside(Limit, Site, Amount)  counts_dry(Limit, Site, Amount)
+%         border(Place, Site, Site)   a valve is shut here if only the first site is inside
 % Output  valve(Place)
 
 #defined breaks/1.
@@ -22,9 +25,14 @@
 #defined supplies/2.
 #defined demand/2.
 #defined risk/3.
+#defined price/2.
 #defined most/1.
+#defined limit/3.
+#defined counts_inside/3.
+#defined counts_dry/3.
+#defined border/3.
 
-{ valve(Place) : place(Place, _, _) } Valves :- budget(Valves).
+{ valve(Place) : place(Place, _, _) }.
 
 open(Site, Other) :- place(Place, Site, Other), not valve(Place).
 open(Site, Other) :- joined(Site, Other).
@@ -38,8 +46,14 @@ fed(Broken, Next) :- fed(Broken, Site), supplies(Site, Next), not inside(Broken,
 
 lost(Broken, Site) :- breaks(Broken), demand(Site, _), not fed(Broken, Site).
 
+:- budget(Money), #sum { Amount, Place : valve(Place), price(Place, Amount) } > Money.
 :- needs_company(Site), not open(Site, _).
 :- breaks(Broken), most(Loss), #sum { Amount, Site : lost(Broken, Site), demand(Site, Amount) } > Loss.
+:- breaks(Broken), limit(Limit, Most, Each), #sum {
+       Each, valve, Place : border(Place, Site, Other), inside(Broken, Site), not inside(Broken, Other);
+       Amount, inside, Site : counts_inside(Limit, Site, Amount), inside(Broken, Site);
+       Amount, dry, Site : counts_dry(Limit, Site, Amount), not fed(Broken, Site)
+   } > Most.
 
 % Only speeds up the search: a valve inside its own sector does nothing.
 :- valve(Place), place(Place, Site, Other), inside(Broken, Site), inside(Broken, Other).

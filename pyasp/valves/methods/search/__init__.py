@@ -1,20 +1,51 @@
-"""Local search for valve placements, on networks of any size."""
+"""Local search for valve placements, on networks of any size. Its modules import numpy, so they are imported late."""
+
+from collections.abc import Iterator
 
 from pyasp.valves.methods.board import Board
-from pyasp.valves.methods.search.quick import quick_placement
+from pyasp.valves.methods.search.correction import Correction, Trial
 from pyasp.valves.options import ValveOptions
+from pyasp.valves.problem.graph import Places
+from pyasp.valves.problem.statement import Problem
 
-__all__ = ["quick_placement", "run"]
+__all__ = ["Correction", "Trial", "quick_placement", "run", "steps"]
 
 
-def run(board: Board, options: ValveOptions, lane: int = 0, lanes: int = 1) -> None:
+def steps(
+    board: Board, options: ValveOptions, lane: int = 0, lanes: int = 1, correction: Correction | None = None
+) -> Iterator[None]:
     """Offer ever better placements, until the time or the work is spent or nothing is left to gain.
 
+    It pauses several times a second, and plans by the moves that it gets to make between the pauses.
     The lanes of a front divide its budgets; those of one budget differ by their random numbers.
     """
-    from pyasp.valves.methods.search.anytime import (
-        Search,  # imports numpy, which a first placement does without
-    )
+    from pyasp.valves.methods.search.anytime import Search
 
     if board.problem.allows(board.problem.fixed):
-        Search(board, options, lane).run(lanes)
+        yield from Search(board, options, lane, correction).steps(lanes)
+
+
+def run(
+    board: Board, options: ValveOptions, lane: int = 0, lanes: int = 1, correction: Correction | None = None
+) -> None:
+    """All of `steps`, without a pause."""
+    for _ in steps(board, options, lane, lanes, correction):
+        pass
+
+
+def quick_placement(
+    problem: Problem,
+    budget: int,
+    seed: int = 0,
+    start: Places | None = None,
+    correction: Correction | None = None,
+) -> Places | None:
+    """A fair placement, or None if the budget allows none. It may be over a limit, and rules are not checked.
+
+    With a `start` that meets the limits, the result is no worse in the objective, and the effort goes into `expected`.
+    """
+    from pyasp.valves.methods.search.first.quick import place
+
+    if budget < problem.least_cost or not problem.allows(problem.fixed):
+        return None
+    return place(problem, budget, seed, start, correction)

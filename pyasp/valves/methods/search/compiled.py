@@ -1,24 +1,36 @@
 """The annealing kernel, compiled."""
 
-import dataclasses
-from collections.abc import Callable, Sequence
-from operator import attrgetter
+from collections.abc import Callable
+from ctypes import CFUNCTYPE, c_bool, c_double, c_int64
 from typing import Any
 
 import numpy as np
 
 from pyasp.compiling import compiled, register_kernel
-from pyasp.valves.methods.search.annealer import Annealer
-from pyasp.valves.methods.search.kernel import gates, losses, moves, pieces, records, sectors
-from pyasp.valves.methods.search.kernel.records import Arc, Gate, Memory, Row, Sector, Site, State, Wire
-from pyasp.valves.methods.search.model import Model
+from pyasp.valves.methods.search.annealer import KINDS, LISTS, Annealer
+from pyasp.valves.methods.search.kernel import (
+    annealing,
+    energy,
+    gates,
+    limits,
+    losses,
+    moves,
+    pieces,
+    records,
+    sectors,
+)
+from pyasp.valves.methods.search.kernel.records import Memory
+from pyasp.valves.methods.search.model.arrays import blank
+
+# The type of `Corrector.loss`.
+_Correct = CFUNCTYPE(c_double, c_int64, c_int64, c_double, c_double, c_double, c_double, c_int64, c_bool)
 
 
 def _entry_point() -> Callable[[Memory, float, bool], Any]:
-    version = register_kernel((gates, losses, moves, pieces, records, sectors))
+    version = register_kernel((annealing, energy, gates, limits, losses, moves, pieces, records, sectors))
 
     def anneal(memory: Memory, work: float, fresh: bool) -> int:
-        moves.anneal(memory, work, fresh)
+        annealing.anneal(memory, work, fresh)
         return version
 
     return compiled(anneal, allocates=False)
@@ -27,35 +39,32 @@ def _entry_point() -> Callable[[Memory, float, bool], Any]:
 _anneal = _entry_point()
 
 
-def _array(items: Sequence[Any]) -> np.ndarray:
-    if not dataclasses.is_dataclass(items[0]):
-        return np.array(items, np.int32)
-    fields = dataclasses.fields(items[0])
-    layout = np.dtype([(field.name, field.type) for field in fields], align=True)
-    return np.array(list(map(attrgetter(*(field.name for field in fields)), items)), layout)
+def _memory(tables: list[np.ndarray], room: int, correct: Callable[..., float] | None) -> Memory:
+    parts: list[Any] = [*(table.copy() for table in tables), *(np.zeros(room, int) for _ in range(LISTS))]
+    parts.append(_Correct(correct) if correct else _Correct())
+    return Memory(*parts)
 
 
 class _CompiledAnnealer(Annealer):
     """Takes the same steps as its base class, many times as fast."""
 
-    def __init__(self, model: Model, seed: object) -> None:
-        super().__init__(model, seed)
-        self.memory = Memory(*map(_array, self.memory))
-        self._anneal = _anneal
+    _memory = staticmethod(_memory)
 
     @property
     def state(self) -> Any:
         return self.memory.state.view(np.recarray)[0]
 
-    def _write_labels(self, labels: Sequence[int]) -> None:
-        self.memory.sites["label"] = labels
+    def _anneal(self, moves: float, fresh: bool) -> None:
+        _anneal(self.memory, moves, fresh)
 
-    def _read_labels(self, field: str) -> list[int]:
-        return self.memory.sites[field].tolist()
+    def _read(self, records: Any, field: str) -> np.ndarray:
+        return records[field].copy()
+
+    def _write(self, records: Any, field: str, column: np.ndarray) -> None:
+        records[field] = column
 
 
 def compiled_annealer() -> type[Annealer]:
     """An annealer class whose kernel is ready to run."""
-    kinds = [State(), Site(), Arc(0, 0, 0, 0, False), Sector(), Row(), Gate(), Wire(), *[0] * 8]
-    _anneal(Memory(*(_array([each]) for each in kinds)), 0.0, False)
+    _anneal(_memory([blank(kind, 1) for kind in KINDS], 1, None), 0.0, False)
     return _CompiledAnnealer

@@ -2,14 +2,14 @@
 
 import math
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import clingo
 
 from pyasp.asp.control import Solver
 from pyasp.files import encoding_path
-from pyasp.valves.methods.search.kernel.records import Arc
+from pyasp.valves.methods.search.kernel.records import BARRED, Arc
 from pyasp.valves.methods.search.model import Model
 from pyasp.valves.problem.graph import Places
 from pyasp.valves.problem.partition import components
@@ -30,16 +30,18 @@ class Recutter:
     def __init__(self, model: Model, places: Places, budget: int) -> None:
         problem = model.problem
         self._model = model
-        self._label = model.labels(places)
-        self._places = model.places(self._label)
-        self._spare = min(budget - problem.cost(self._places), _MOST_SITES)
+        self._sites, self._all_arcs = model.records
+        labels = model.labels(places)
+        self._label: list[int] = labels.tolist()
+        self._places = model.places(model.between(labels))
+        self._spare = budget - problem.cost(self._places)
         self._members: defaultdict[int, list[int]] = defaultdict(list)
         for site, label in enumerate(self._label):
             self._members[label].append(site)
         scored = score(problem.graph, self._places)
         self._loss = {
             self._label[site]: scored.loss[sector] / model.total
-            for site, sector in zip(model.site_of, scored.sector_of, strict=True)
+            for site, sector in zip(model.site_of.tolist(), scored.sector_of, strict=True)
         }
         self._worst = max(self._loss, key=self._loss.__getitem__)
 
@@ -52,7 +54,7 @@ class Recutter:
             members = self._members[waiting.pop(chance.randrange(len(waiting)))]
             if len(region) + len(members) <= _MOST_SITES:
                 region += members
-                beside = {self._label[arc.head] for site in members for arc in self._arcs(site) if arc.valves}
+                beside = {self._label[arc.head] for site in members for arc in self._arcs(site) if arc.joins}
                 waiting += sorted(beside - seen)
                 seen |= beside
         return region
@@ -62,14 +64,18 @@ class Recutter:
 
         With `levelling` each of its sectors must lose less than the worst does now; else `expected` must fall.
         """
-        sites, label = self._model.sites, self._label
+        sites, label = self._sites, self._label
         share = sum(sites[site].share for site in region)
-        demand, flows = self._shrunk(region)
+        name_of, flows = self._shrunk(region)
+        demand: defaultdict[int, float] = defaultdict(float)
+        for site, name in name_of.items():
+            demand[name] += sites[site].demand
         total = sum(demand.values())
         if not total:
             return None
         amounts = {site: math.floor(amount / total * _STEPS) for site, amount in demand.items() if amount}
         facts = [*flows, *self._layout(region), *(("demand", *each) for each in amounts.items())]
+        facts += self._limits(region, name_of)
         for broken in region:
             if weight := sites[broken].share:
                 facts += (
@@ -82,34 +88,57 @@ class Recutter:
         if share and not levelling:
             now = sum(sites[site].share * self._loss[label[site]] for site in region) / share / total
             options.append(f"--opt-mode=opt,{math.floor(now * (1 - 1e-5) * _STEPS)}")
-        inner = {numbers[0] for name, *numbers in facts if name == "place"}
-        facts.append(("budget", len(inner & self._places) + self._spare))
-        found = _solve(facts, options, seconds)
+        inner = frozenset(numbers[0] for name, *numbers in facts if name == "place")
+        found = _solve([*facts, *self._money(inner)], options, seconds)
         return None if found is None else (self._places - inner) | found
 
     def _arcs(self, site: int) -> list[Arc]:
-        return self._model.arcs[self._model.sites[site].first : self._model.sites[site].end]
+        return self._all_arcs[self._sites[site].first : self._sites[site].end]
 
     def _layout(self, region: list[int]) -> Iterator[_Fact]:
-        model, inside = self._model, set(region)
+        inside = set(region)
         for number in region:
-            site = model.sites[number]
+            site = self._sites[number]
             if site.links:
                 yield "breaks", number
             if not site.anchors:
                 yield "needs_company", number
-            for arc, place in zip(self._arcs(number), model.place_of[site.first : site.end], strict=True):
-                if arc.valves and number < arc.head and arc.head in inside:
+            for arc, place in zip(
+                self._arcs(number), self._model.place_of[site.first : site.end].tolist(), strict=True
+            ):
+                if self._model.problem.limits:
+                    yield "border", place, number, arc.beyond
+                if arc.joins and number < arc.head and arc.head in inside:
                     yield (
                         ("place", place, number, arc.head)
-                        if arc.valves == 1
+                        if arc.price < BARRED
                         else ("joined", number, arc.head)
                     )
 
-    def _shrunk(self, region: list[int]) -> tuple[dict[int, float], list[_Fact]]:
-        """The demand of the region and of what depends on it, and how water flows there."""
-        model, inside = self._model, set(region)
-        reached = [model.site_of[source] for source in model.problem.graph.sources]
+    def _money(self, inner: Places) -> Iterator[_Fact]:
+        """Sums too large for clingo are rounded, never in favour of a valve."""
+        problem = self._model.problem
+        step = problem.cost(inner) // _STEPS + 1
+        yield "budget", min(problem.cost(inner & self._places) + self._spare, 2 * problem.cost(inner)) // step
+        for place in sorted(inner):
+            yield "price", place, -(-problem.price[place] // step)
+
+    def _limits(self, region: list[int], name_of: dict[int, int]) -> Iterator[_Fact]:
+        site_of, inside = self._model.site_of.tolist(), set(region)
+        for number, limit in enumerate(self._model.problem.limits):
+            yield "limit", number, limit.most, limit.valve
+            amounts = Counter[tuple[str, int]]()
+            for element, amount in limit.inside.items():
+                if site_of[element] in inside:
+                    amounts["counts_inside", site_of[element]] += amount
+            for element, amount in limit.dry.items():
+                if site_of[element] in name_of:
+                    amounts["counts_dry", name_of[site_of[element]]] += amount
+            yield from ((name, number, site, amount) for (name, site), amount in amounts.items())
+
+    def _shrunk(self, region: list[int]) -> tuple[dict[int, int], list[_Fact]]:
+        """For each site in the region or dependent on it, the site that it is shrunk to; and how water flows there."""
+        inside, reached = set(region), self._model.sources[:]
         fed = set(reached) - inside
         for site in reached:
             for arc in self._arcs(site):
@@ -117,27 +146,28 @@ class Recutter:
                     fed.add(arc.head)
                     reached.append(arc.head)
         inside -= set(reached)
-        dependent = [site for site in range(len(model.sites)) if site not in fed]
+        dependent = [site for site in range(len(self._sites)) if site not in fed]
         arcs = [arc for site in dependent for arc in self._arcs(site)]
         apart = fed | inside
         together = (
             (arc.tail, arc.head)
             for arc in arcs
-            if arc.feeds and model.arcs[arc.twin].feeds and arc.tail not in apart and arc.head not in apart
+            if arc.feeds
+            and self._all_arcs[arc.twin].feeds
+            and arc.tail not in apart
+            and arc.head not in apart
         )
         name: dict[int, int] = {}
-        piece = components(len(model.sites), together)
-        demand: defaultdict[int, float] = defaultdict(float)
-        for site in dependent:
-            demand[name.setdefault(piece[site], site)] += model.sites[site].demand
+        piece = components(len(self._sites), together)
+        name_of = {site: name.setdefault(piece[site], site) for site in dependent}
         flows: set[_Fact] = set()
         for arc in arcs:
             if arc.head in fed:
-                if model.arcs[arc.twin].feeds:
+                if self._all_arcs[arc.twin].feeds:
                     flows.add(("inlet", arc.tail))
             elif arc.feeds and piece[arc.tail] != piece[arc.head]:
-                flows.add(("supplies", name[piece[arc.tail]], name[piece[arc.head]]))
-        return demand, sorted(flows)
+                flows.add(("supplies", name_of[arc.tail], name_of[arc.head]))
+        return name_of, sorted(flows)
 
 
 def _solve(facts: list[_Fact], options: list[str], seconds: float) -> Places | None:

@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from pyasp.valves.methods.search import quick_placement, recut
+from pyasp.valves.methods.search.annealer import Annealer
 from pyasp.valves.methods.search.model import Model
 from pyasp.valves.methods.search.splice import splice
 from tests import oracle
@@ -73,12 +74,13 @@ def test_a_splice_beats_both_of_its_parents(objective):
         if not (problem.allows(first) and problem.allows(second)):
             continue
         budget = max(problem.cost(first), problem.cost(second))
-        mixed = splice(problem, first, second, budget)
+        annealer = Annealer(Model(problem), 0)
+        mixed = splice(annealer, first, second, budget)
         assert problem.allows(mixed) and problem.cost(mixed) <= budget
         parent = min((value(problem, each), value(problem, each, "expected")) for each in (first, second))
         assert value(problem, mixed) <= parent[0] + 1e-9
         gains += (value(problem, mixed), value(problem, mixed, "expected")) < parent
-        assert problem.cost(splice(problem, problem.fixed, second, len(problem.required))) == len(
+        assert problem.cost(splice(annealer, problem.fixed, second, len(problem.required))) == len(
             problem.required
         )
     assert gains >= 15
@@ -92,13 +94,13 @@ def test_a_recut_is_the_best_cut_of_its_region(monkeypatch):
     for seed in range(100):
         problem, rng = random_problem(seed, "expected", 10, 4), random.Random(seed)
         model = Model(problem)
-        start = model.places(model.labels(any_placement(problem, rng, 12)))
+        start = model.places(model.between(model.labels(any_placement(problem, rng, 12))))
         recutter = recut.Recutter(model, start, problem.cost(start))
         region = recutter.region(rng, levelling=False)
         inner = {
             place
-            for place, arc in zip(model.place_of, model.arcs, strict=True)
-            if arc.valves == 1 and {arc.tail, arc.head} <= set(region)
+            for place, tail, head, _ in zip(*(column.tolist() for column in model.joints), strict=True)
+            if place in problem.free and {tail, head} <= set(region)
         }
         counts = range(len(inner & start) + 1)
         cuts = (

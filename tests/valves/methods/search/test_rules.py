@@ -9,8 +9,8 @@ from pyasp.valves.logic.rules import Rules
 from pyasp.valves.methods import search
 from pyasp.valves.methods.board import Board
 from pyasp.valves.methods.search.annealer import Aim, Annealer
-from pyasp.valves.methods.search.ground_rules import rule_circuit
 from pyasp.valves.methods.search.model import Model
+from pyasp.valves.methods.search.model.ground_rules import rule_circuit
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.posing.pose import pose
 

@@ -1,6 +1,7 @@
-"""The loss of one sector, from the arcs that leave it."""
+"""What the shut-off of one sector comes to, from the arcs that leave it."""
 
-from pyasp.valves.methods.search.kernel.records import NONE, STEP, Memory
+from pyasp.valves.methods.search.kernel.limits import add_counts, count_rim, take_excess, valves_to_shut
+from pyasp.valves.methods.search.kernel.records import NONE, STEP, Memory, Sector
 
 # Beyond this many independent signs, one might cancel by chance.
 MOST_ROWS = 40
@@ -40,7 +41,10 @@ def two_way_loss(memory: Memory, count: int) -> float:
 
 
 def dry_demand(memory: Memory, count: int, label: int) -> float:
-    """The demand that a sector cuts off outside itself, found by walking upstream from each of its neighbours."""
+    """The demand that a sector cuts off outside itself, found by walking upstream from each of its neighbours.
+
+    What goes dry there is added to the tallies.
+    """
     state, sites, arcs = memory.state[0], memory.sites, memory.arcs
     suspects, queue = memory.rim, memory.queue
     # A site no deeper than all of the sector has a way to a source that avoids it.
@@ -77,6 +81,7 @@ def dry_demand(memory: Memory, count: int, label: int) -> float:
                 site = sites[queue[index]]
                 site.visit = dry
                 demand += site.demand
+                add_counts(memory, site.first_count, site.end_count)
                 for number in range(site.first, site.end):
                     if not arcs[arcs[number].twin].feeds and sites[arcs[number].head].label != label:
                         suspects[count] = number
@@ -87,12 +92,9 @@ def dry_demand(memory: Memory, count: int, label: int) -> float:
     return demand
 
 
-def sector_loss(memory: Memory, label: int, size: int, demand: float, exact: bool) -> float:
-    """The loss of a sector once the first `size` sites of `piece` have their new label.
-
-    Without `exact` it takes all links as two-way, which is quicker and never gives more.
-    """
-    state, sites, arcs, rim = memory.state[0], memory.sites, memory.arcs, memory.rim
+def gather_rim(memory: Memory, label: int, size: int) -> int:
+    """Fill `rim` with the arcs that leave a sector once the first `size` sites of `piece` have their new label."""
+    sites, arcs, rim = memory.sites, memory.arcs, memory.rim
     count, number = 0, memory.sectors[label].rim
     while number != NONE:
         arc = arcs[number]
@@ -106,6 +108,18 @@ def sector_loss(memory: Memory, label: int, size: int, demand: float, exact: boo
             if (site.label == label) != (sites[arcs[number].head].label == label):
                 rim[count] = number if site.label == label else arcs[number].twin
                 count += 1
-    state.work += count * STEP
-    loss = -1.0 if exact and state.directed else two_way_loss(memory, count)
-    return loss if loss >= 0 else demand + dry_demand(memory, count, label)
+    memory.state[0].work += count * STEP
+    return count
+
+
+def assess(memory: Memory, sector: Sector, size: int, walk: bool) -> None:
+    """Set the loss and the excess of a sector. Without `walk` that is quicker, and never gives more."""
+    limited, count = memory.state[0].limited, gather_rim(memory, sector.label, size)
+    if limited:
+        count_rim(memory, count, valves_to_shut(memory, count, sector.label))
+    loss = -1.0 if walk else two_way_loss(memory, count)
+    sector.loss = sector.cut_off = (
+        loss if loss >= 0 else sector.demand + dry_demand(memory, count, sector.label)
+    )
+    if limited:
+        sector.excess = take_excess(memory)

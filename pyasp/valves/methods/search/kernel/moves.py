@@ -1,148 +1,112 @@
-"""Accepting or refusing moves, and keeping the best placement."""
+"""Accepting or refusing one move. Each test raises the drafts' energy, and most moves fail before the last."""
 
 import math
 
-from pyasp.valves.methods.search.kernel.gates import switch_gates
-from pyasp.valves.methods.search.kernel.losses import sector_loss
-from pyasp.valves.methods.search.kernel.pieces import choose_piece, draw
-from pyasp.valves.methods.search.kernel.records import BARRED, SLACK, Memory, State
-from pyasp.valves.methods.search.kernel.sectors import add_sums, commit, load
+from pyasp.valves.methods.search.kernel.energy import energy, largest_loss, loss_energy
+from pyasp.valves.methods.search.kernel.losses import assess
+from pyasp.valves.methods.search.kernel.pieces import draw
+from pyasp.valves.methods.search.kernel.records import BARRED, GIVER, MOVED, TAKER, Memory, State
+from pyasp.valves.methods.search.kernel.sectors import add_site, clear, commit, set_sums
 
-# How often a piece makes a new sector.
-NEW_CHANCE = 0.2
-# Levelling aims so far below the best worst loss.
-UNDERCUT = 0.02
-# How fast a valve gets dearer as the count passes the budget.
+# How fast a valve gets dearer as spending passes the budget.
 STIFFNESS = 0.5
+# The work of asking for a correction, in moves.
+ASKING = 5
 
 
-def energy(state: State, share: float, loss: float) -> float:
-    """What a sector adds to the quantity that annealing lowers."""
-    if not state.levelling:
-        return share * loss if loss <= state.cap else math.inf
-    if loss <= state.cap:
-        return 0.0
-    excess = loss / state.cap - 1
-    return excess + 2 * excess * excess
+def sum_piece(memory: Memory, size: int, old: int, new: int) -> int:
+    """Add up the piece in its draft, and return what moving it adds to the spending."""
+    sites, moved, added = memory.sites, memory.drafts[MOVED], 0
+    clear(moved)
+    for index in range(size):
+        site = sites[memory.piece[index]]
+        add_site(moved, site)
+        for number in range(site.first, site.end):
+            arc = memory.arcs[number]
+            other = sites[arc.head]
+            if other.label == new:
+                added -= arc.price
+            elif other.label == old and other.mark != site.mark:
+                added += arc.price
+    return added
 
 
-def keep_if_best(memory: Memory) -> None:
-    state, sectors = memory.state[0], memory.sectors
-    if state.valves > state.budget or state.breach > state.best_breach:
-        return
-    more_lawful = state.breach < state.best_breach
-    if state.levelling:
-        if state.over and not more_lawful:
-            return
-        state.best, state.over = 0.0, 0
-        for label in range(len(memory.sites)):
-            state.best = max(state.best, sectors[label].loss)
-        state.cap = max(state.best * (1 - UNDERCUT), state.floor + SLACK)
-        for label in range(len(memory.sites)):
-            state.over += sectors[label].loss > state.best - SLACK
-    elif more_lawful or state.expected < state.best * (1 - 1e-11):
-        state.best = state.expected
-    else:
-        return
-    for index in range(state.changes):
-        site = memory.sites[memory.changed[index]]
-        site.best_label, site.changed = site.label, False
-    state.changes, state.best_breach = 0, state.breach
+def draft_move(memory: Memory, old: int, new: int) -> bool:
+    """Draft both sectors, with the least that they can lose. False if one is not allowed, or nothing changes."""
+    taker, giver, moved = memory.drafts[TAKER], memory.drafts[GIVER], memory.drafts[MOVED]
+    set_sums(taker, memory.sectors[new], moved, 1)
+    set_sums(giver, memory.sectors[old], moved, -1)
+    taker.label, giver.label = new, old
+    taker.excess = giver.excess = 0
+    taker.loss = taker.cut_off = max(taker.demand, memory.sectors[new].cut_off) if taker.links else 0.0
+    giver.loss = giver.cut_off = giver.demand if giver.links else 0.0
+    return taker.anchors > 0 and (giver.anchors > 0 if giver.size else taker.size > moved.size)
+
+
+def allowance(state: State, added: int, breach: int) -> float:
+    """By how much the Metropolis rule lets the energy of the sectors rise."""
+    dearness = max(1 + STIFFNESS * (state.spent + added / 2 - state.budget) / state.leeway, 0.2)
+    valves = added / state.usual * dearness + breach * state.fine
+    return -state.worth * (valves + state.heat * math.log(draw(state)))
+
+
+def drafted_energy(memory: Memory) -> float:
+    return energy(memory.state[0], memory.drafts[TAKER]) + energy(memory.state[0], memory.drafts[GIVER])
+
+
+def fits_assessed(memory: Memory, size: int, allowed: float) -> bool:
+    for stage in range(4 if memory.state[0].walking else 2):
+        draft = memory.drafts[stage % 2]
+        if draft.links:
+            assess(memory, draft, size, stage > 1)
+            if drafted_energy(memory) > allowed:
+                return False
+    return True
+
+
+def fits_corrected(memory: Memory, allowed: float) -> bool:
+    state, piece = memory.state[0], memory.drafts[MOVED].key
+    for side in range(MOVED):
+        draft = memory.drafts[side]
+        if draft.links and draft.watched:
+            before = memory.sectors[draft.label]
+            room = allowed - drafted_energy(memory) + loss_energy(state, draft.share, draft.loss)
+            ceiling = largest_loss(state, draft.share, room)
+            draft.loss = memory.correct(
+                draft.label,
+                draft.key,
+                draft.cut_off,
+                ceiling,
+                before.loss,
+                before.cut_off,
+                piece,
+                side == TAKER,
+            )
+            state.work += ASKING
+            if draft.loss > ceiling or draft.loss == math.inf:
+                return False
+    return True
+
+
+def relabel(memory: Memory, size: int, label: int) -> None:
+    for index in range(size):
+        memory.sites[memory.piece[index]].label = label
 
 
 def try_move(memory: Memory, size: int, new: int, breach: int) -> bool:
     """Give `piece` the label `new`, if the Metropolis rule accepts that. It adds `breach` to the rules'."""
-    state, sites, arcs = memory.state[0], memory.sites, memory.arcs
-    sectors, piece = memory.sectors, memory.piece
-    old = sites[piece[0]].label
-    giver, taker, moved = sectors[old], sectors[new], sectors[len(sites)]
-    moved.demand, moved.share, moved.links, moved.anchors = 0.0, 0.0, 0, 0
-    added = 0
-    for index in range(size):
-        site = sites[piece[index]]
-        add_sums(moved, site, 1)
-        for number in range(site.first, site.end):
-            arc = arcs[number]
-            other = sites[arc.head]
-            if other.label == new:
-                added -= arc.valves
-            elif other.label == old and other.mark != site.mark:
-                added += arc.valves
-    if size == giver.size:
-        if taker.size == 0:
-            return False
-    elif giver.anchors == moved.anchors:
+    state, old = memory.state[0], memory.sites[memory.piece[0]].label
+    added = sum_piece(memory, size, old, new)
+    if added > BARRED // 2 or not draft_move(memory, old, new):
         return False
-    if taker.anchors + moved.anchors == 0 or added > BARRED // 2:
+    allowed = energy(state, memory.sectors[old]) + energy(state, memory.sectors[new])
+    allowed += allowance(state, added, breach)
+    if drafted_energy(memory) > allowed:
         return False
-
-    # A valve is dearer the further the count is above the budget.
-    surplus = state.valves + added / 2 - state.budget
-    price = state.price * max(1 + STIFFNESS * surplus / math.sqrt(state.budget + 1), 0.2)
-    allowed = energy(state, giver.share, giver.loss) + energy(state, taker.share, taker.loss)
-    allowed -= added * price + state.price * (breach * state.fine + state.heat * math.log(draw(state)))
-    giver_share, taker_share = giver.share - moved.share, taker.share + moved.share
-    giver_breaks, taker_breaks = giver.links > moved.links, taker.links + moved.links > 0
-    giver_demand, taker_demand = giver.demand - moved.demand, taker.demand + moved.demand
-    giver_loss = giver_demand if giver_breaks else 0.0
-    taker_loss = max(taker_demand, taker.loss) if taker_breaks else 0.0
-    if energy(state, giver_share, giver_loss) + energy(state, taker_share, taker_loss) > allowed:
+    relabel(memory, size, new)
+    if not fits_assessed(memory, size, allowed) or (state.correcting and not fits_corrected(memory, allowed)):
+        relabel(memory, size, old)
         return False
-
-    for index in range(size):
-        sites[piece[index]].label = new
-    # Each stage raises one of the two estimates, and most moves fail before the last.
-    for stage in range(4 if state.directed else 2):
-        taking = stage % 2 == 0
-        if taker_breaks if taking else giver_breaks:
-            loss = sector_loss(
-                memory, new if taking else old, size, taker_demand if taking else giver_demand, stage > 1
-            )
-            giver_loss, taker_loss = (giver_loss, loss) if taking else (loss, taker_loss)
-            if energy(state, giver_share, giver_loss) + energy(state, taker_share, taker_loss) > allowed:
-                for index in range(size):
-                    sites[piece[index]].label = old
-                return False
-
-    state.valves += added
-    state.expected += giver_share * giver_loss - giver.share * giver.loss
-    state.expected += taker_share * taker_loss - taker.share * taker.loss
-    limit = state.best - SLACK
-    state.over += (
-        int(giver_loss > limit) + int(taker_loss > limit) - int(giver.loss > limit) - int(taker.loss > limit)
-    )
-    giver.loss, taker.loss = giver_loss, taker_loss
-    add_sums(giver, moved, -1)
-    add_sums(taker, moved, 1)
-    commit(memory, size, old, new)
+    state.spent += added
+    commit(memory)
     return True
-
-
-def anneal(memory: Memory, moves: float, fresh: bool) -> None:
-    """Do so much work at the present heat. With `fresh`, first take in labels that were set from outside."""
-    state, sites, arcs = memory.state[0], memory.sites, memory.arcs
-    if fresh:
-        load(memory)
-    keep_if_best(memory)
-    end, ruled = state.work + moves, len(memory.gates) > 1
-    while state.work < end and (state.best > state.floor + SLACK or state.best_breach):
-        state.work += 1
-        alone = state.cuts == 0 or draw(state) < NEW_CHANCE
-        if not alone:
-            arc = arcs[memory.cut[int(draw(state) * state.cuts)]]
-            start, label = arc.tail, sites[arc.head].label
-        elif state.spares:
-            start, label = int(draw(state) * len(sites)), memory.spare[state.spares - 1]
-        else:
-            continue
-        size = choose_piece(memory, start, alone)
-        old, breach = sites[memory.piece[0]].label, state.breach
-        if ruled:
-            switch_gates(memory, size, old, label, 1)
-            state.fine = min(max(state.fine * (1 + state.drift * (2 if breach else -1)), 1.0), 1e9)
-        if not try_move(memory, size, label, state.breach - breach) and ruled:
-            switch_gates(memory, size, old, label, -1)
-        keep_if_best(memory)
-        # The price of a valve drifts until the count meets the budget.
-        surplus = min(max((state.valves - state.budget) / math.sqrt(state.budget + 1), -1.0), 1.0)
-        state.price = min(max(state.price * (1 + state.drift * surplus), state.least_price), 1.0)

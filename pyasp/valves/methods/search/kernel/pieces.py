@@ -6,6 +6,7 @@ from pyasp.valves.methods.search.kernel.records import NONE, STEP, Memory, State
 MERGE_CHANCE, SWAP_CHANCE, SWAP_CHANCE_ALONE = 0.04, 0.15, 0.4
 # The larger this is, the more pieces are large.
 PIECE_TAIL = 0.8
+SINGLE = 2 ** (-1 / PIECE_TAIL)  # a draw above this gives one site
 
 
 def draw(state: State) -> float:
@@ -33,7 +34,7 @@ def grow_piece(memory: Memory, start: int, most: int, kept: int) -> int:
         for number in range(site.first, site.end):
             arc = arcs[number]
             other = sites[arc.head]
-            if arc.valves and other.label == label and other.visit != stamp and other.mark != kept:
+            if arc.joins and other.label == label and other.visit != stamp and other.mark != kept:
                 other.visit, piece[seen] = stamp, arc.head
                 seen += 1
     state.work += size * STEP
@@ -62,7 +63,7 @@ def add_scraps(memory: Memory, size: int, first_only: bool) -> int:
         for number in range(site.first, site.end):
             arc = arcs[number]
             other = sites[arc.head]
-            if arc.valves and other.label == label and other.mark != taken and other.visit != stamp:
+            if arc.joins and other.label == label and other.mark != taken and other.visit != stamp:
                 other.visit, other.group, queue[seen] = stamp, seen, arc.head
                 parent[seen], pending[seen] = seen, 1
                 seen += 1
@@ -74,7 +75,7 @@ def add_scraps(memory: Memory, size: int, first_only: bool) -> int:
         for number in range(site.first, site.end):
             arc = arcs[number]
             other = sites[arc.head]
-            if not arc.valves or other.label != label or other.mark == taken:
+            if not arc.joins or other.label != label or other.mark == taken:
                 continue
             if other.visit != stamp:
                 other.visit, other.group, queue[seen] = stamp, group, arc.head
@@ -107,7 +108,9 @@ def choose_piece(memory: Memory, start: int, alone: bool) -> int:
     """
     state, sites, piece = memory.state[0], memory.sites, memory.piece
     whole = not alone and draw(state) < MERGE_CHANCE
-    core = grow_piece(memory, start, len(sites) if whole else int(draw(state) ** -PIECE_TAIL), NONE)
+    chance = draw(state)
+    most = len(sites) if whole else 1 if chance > SINGLE else int(chance**-PIECE_TAIL)
+    core = grow_piece(memory, start, most, NONE)
     if whole:
         return core
     swap = draw(state) < (SWAP_CHANCE_ALONE if alone else SWAP_CHANCE)

@@ -8,13 +8,17 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 SIGN_BITS = 62
-# The cost in valves of a place where none may go: more than any budget.
-BARRED = 1 << 24
+# The price of a place where no valve may go: more than any budget.
+BARRED = 1 << 40
 NONE = -1
 # Losses this close, as fractions of all demand, differ only by rounding.
 SLACK = 1e-13
 # The work of looking at one site or arc, in moves.
 STEP = 1 / 32
+# An excess over a limit is counted in so many parts of that limit, so that its sums stay exact.
+EXCESS_PARTS = 1 << 16
+# The drafts of a move: the sector that takes the piece, the one that gives it, and the piece itself.
+TAKER, GIVER, MOVED = range(3)
 
 
 @dataclass(slots=True)
@@ -25,51 +29,86 @@ class Site:
     share: float = 0.0
     links: int = 0
     anchors: int = 0
+    # What a correction knows it by, and whether that wants to hear of its sector.
+    key: int = 0
+    watched: int = 0
     first: int = 0
     end: int = 0
-    depth: int = 0
     label: int = 0
-    best_label: int = 0
-    changed: bool = False
     # Scratch for one move: stamps that tell whether a search has been here, and what it found.
     mark: int = 0
     visit: int = 0
     group: int = 0
+    depth: int = 0
+    best_label: int = 0
+    changed: bool = False
+    # What it counts for when it is dry.
+    first_count: int = 0
+    end_count: int = 0
 
 
 @dataclass(slots=True)
 class Arc:
-    """`valves` is what parting its ends costs: 0 where a valve stands anyway.
+    """It `joins` its ends unless a valve stands there anyway, and `price` is what parting them costs.
 
-    The `sign`s of the arcs that leave any set of sites without a source cancel under exclusive or,
-    and their `flow`s add up to minus the demand of that set.
+    The `sign`s of the arcs that leave any set of sites without a source cancel under exclusive or.
+    Their `flow`s add up to minus the demand of that set, and their counts to what it counts for in each limit.
     """
 
-    tail: int
-    head: int
-    twin: int
-    valves: int
-    feeds: bool
-    gate: int = 0  # that of its place in the user's rules, if any
+    head: int = 0
+    price: int = 0
+    joins: bool = False
+    feeds: bool = False
+    tail: int = 0
+    twin: int = 0
     sign: int = 0
     flow: float = 0.0
     # While it leaves a sector: its neighbours in that sector's list, and its position in `Memory.cut`.
     next: int = NONE
     previous: int = NONE
     slot: int = NONE
+    gate: int = 0  # that of its place in the user's rules, if any
+    beyond: int = 0  # the site behind its valve: the head, unless that is a link which is itself the valve
+    first_count: int = 0
+    end_count: int = 0
 
 
 @dataclass(slots=True)
 class Sector:
-    """Sums over its sites. `rim` starts the list of the arcs that leave it."""
+    """Sums over its sites, and what its shut-off comes to. `rim` starts the list of the arcs that leave it.
+
+    `cut_off` is the demand that goes dry, which is the `loss` unless a correction says otherwise.
+    """
 
     demand: float = 0.0
     share: float = 0.0
     links: int = 0
     anchors: int = 0
+    key: int = 0
+    watched: int = 0
     size: int = 0
+    cut_off: float = 0.0
     loss: float = 0.0
+    excess: int = 0
+    label: int = 0
     rim: int = NONE
+
+
+@dataclass(slots=True)
+class Tally:
+    """A limit of the policy, and its `total` in the shut-off that is being counted."""
+
+    most: int = 0
+    valve: int = 0
+    total: int = 0
+    listed: bool = False
+    next: int = NONE
+
+
+@dataclass(slots=True)
+class Count:
+    tally: int = 0
+    amount: int = 0
 
 
 @dataclass(slots=True)
@@ -106,7 +145,12 @@ class Wire:
 class State:
     """The settings and totals of one annealing run."""
 
-    directed: bool = False
+    # Whether signs cannot tell all that matters, for a one-way link or a limit on what is dry.
+    walking: bool = False
+    correcting: bool = False
+    limited: bool = False
+    valve_tallies: int = 0  # so many count valves, and come first
+    tallied: int = NONE  # starts the list of the tallies with a total
     random: int = 0
     stamp: int = 0
     work: float = 0.0
@@ -115,20 +159,29 @@ class State:
     levelling: bool = False
     cap: float = 0.0
     floor: float = 0.0
+    # In money: the budget, the price of a usual valve, and how far spending may stray at little cost.
     budget: int = 0
-    price: float = 0.0
-    least_price: float = 0.0
+    usual: float = 1.0
+    leeway: float = 1.0
+    worth: float = 0.0  # of a usual valve, in energy
+    least_worth: float = 0.0
     drift: float = 0.0
+    # In usual valves: the temperature, a unit of `breach`, and a sector a little over a limit.
     heat: float = 0.0
-    fine: float = 1.0  # for each unit of `breach`, in valves
+    fine: float = 1.0
+    toll: float = 1.0
+    bend: float = 0.0  # how much faster than its excess a sector's toll grows
 
-    valves: int = 0
+    spent: int = 0
     expected: float = 0.0
     over: int = 0
     best: float = 0.0
-    # How far the user's rules are from being met, now and in the best placement.
+    # How far the user's rules and the limits are from being met, now and in the best placement.
     breach: int = 0
     best_breach: int = 0
+    excess: int = 0
+    best_excess: int = 0
+    labels: int = 0  # no sector has this label or a higher one
     cuts: int = 0
     spares: int = 0
     changes: int = 0
@@ -140,10 +193,13 @@ class Memory(NamedTuple):
     state: Any  # one State
     sites: Any
     arcs: Any
-    sectors: Any  # as many as sites, and a last one that holds the sums of the piece on the move
+    sectors: Any  # as many as sites
+    drafts: Any
     rows: Any
     gates: Any
     wires: Any
+    tallies: Any
+    counts: Any
     cut: Any  # the arcs with a new valve
     spare: Any  # the labels that no sector has
     changed: Any  # the sites that have moved since the best placement
@@ -152,3 +208,4 @@ class Memory(NamedTuple):
     queue: Any
     parent: Any
     pending: Any
+    correct: Any  # the function `Corrector.loss`

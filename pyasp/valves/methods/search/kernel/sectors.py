@@ -1,15 +1,46 @@
 """Keeping the sectors' sums and lists up to date."""
 
+import math
+
 from pyasp.valves.methods.search.kernel.gates import load_gates
-from pyasp.valves.methods.search.kernel.losses import sector_loss
-from pyasp.valves.methods.search.kernel.records import NONE, SLACK, STEP, Memory, Sector
+from pyasp.valves.methods.search.kernel.losses import assess
+from pyasp.valves.methods.search.kernel.records import (
+    GIVER,
+    MOVED,
+    NONE,
+    SLACK,
+    STEP,
+    TAKER,
+    Memory,
+    Sector,
+    Site,
+)
 
 
-def add_sums(sector: Sector, part: Sector, times: int) -> None:
-    sector.demand += times * part.demand
-    sector.share += times * part.share
-    sector.links += times * part.links
-    sector.anchors += times * part.anchors
+def clear(sector: Sector) -> None:
+    sector.demand = sector.share = sector.cut_off = sector.loss = 0.0
+    sector.links = sector.anchors = sector.key = sector.watched = sector.size = sector.excess = 0
+
+
+def add_site(sector: Sector, site: Site) -> None:
+    sector.demand += site.demand
+    sector.share += site.share
+    sector.links += site.links
+    sector.anchors += site.anchors
+    sector.key ^= site.key
+    sector.watched += site.watched
+    sector.size += 1
+
+
+def set_sums(target: Sector, sector: Sector, part: Sector, times: int) -> None:
+    """Give `target` the sums of a sector with a part added, or taken away."""
+    target.demand = sector.demand + times * part.demand
+    target.share = sector.share + times * part.share
+    target.links = sector.links + times * part.links
+    target.anchors = sector.anchors + times * part.anchors
+    target.key = sector.key ^ part.key
+    target.watched = sector.watched + times * part.watched
+    target.size = sector.size + times * part.size
 
 
 def list_arc(memory: Memory, number: int, label: int) -> None:
@@ -19,7 +50,7 @@ def list_arc(memory: Memory, number: int, label: int) -> None:
     if sector.rim != NONE:
         memory.arcs[sector.rim].previous = number
     sector.rim = number
-    if arc.valves:
+    if arc.joins:
         arc.slot, memory.cut[state.cuts] = state.cuts, number
         state.cuts += 1
 
@@ -33,15 +64,15 @@ def unlist_arc(memory: Memory, number: int, label: int) -> None:
         arcs[arc.previous].next = arc.next
     if arc.next != NONE:
         arcs[arc.next].previous = arc.previous
-    if arc.valves:
+    if arc.joins:
         state.cuts -= 1
         last = memory.cut[state.cuts]
         memory.cut[arc.slot], arcs[last].slot = last, arc.slot
 
 
-def commit(memory: Memory, size: int, old: int, new: int) -> None:
+def relist(memory: Memory, size: int, old: int, new: int) -> None:
     """Bring the lists up to date with a piece that has its new label."""
-    state, sites, arcs, sectors = memory.state[0], memory.sites, memory.arcs, memory.sectors
+    state, sites, arcs = memory.state[0], memory.sites, memory.arcs
     for index in range(size):
         site = sites[memory.piece[index]]
         if not site.changed:
@@ -59,46 +90,67 @@ def commit(memory: Memory, size: int, old: int, new: int) -> None:
                 unlist_arc(memory, arcs[number].twin, new)
             else:
                 list_arc(memory, number, new)
-    if sectors[new].size == 0:
-        state.spares -= 1
-    sectors[old].size -= size
-    sectors[new].size += size
-    if sectors[old].size == 0:
-        memory.spare[state.spares] = old
-        state.spares += 1
     state.work += size * STEP
+
+
+def commit(memory: Memory) -> None:
+    """Make the drafts of a move true."""
+    state, drafts = memory.state[0], memory.drafts
+    for side in range(MOVED):
+        draft = drafts[side]
+        sector, limit = memory.sectors[draft.label], state.best - SLACK
+        state.expected += draft.share * draft.loss - sector.share * sector.loss
+        state.excess += draft.excess - sector.excess
+        state.over += int(draft.loss > limit) - int(sector.loss > limit)
+        if sector.size == 0:
+            state.spares -= 1
+            state.labels = max(state.labels, draft.label + 1)
+        if draft.size == 0:
+            memory.spare[state.spares] = draft.label
+            state.spares += 1
+        set_sums(sector, sector, drafts[MOVED], 1 if side == TAKER else -1)
+        sector.cut_off, sector.loss, sector.excess = draft.cut_off, draft.loss, draft.excess
+    relist(memory, drafts[MOVED].size, drafts[GIVER].label, drafts[TAKER].label)
+
+
+def load_sums(memory: Memory) -> None:
+    state, sites, arcs, sectors = memory.state[0], memory.sites, memory.arcs, memory.sectors
+    state.cuts = state.spares = state.changes = state.spent = state.labels = 0
+    for label in range(len(sites)):
+        clear(sectors[label])
+        sectors[label].label, sectors[label].rim = label, NONE
+    for index in range(len(sites)):
+        site = sites[index]
+        site.best_label, site.changed = site.label, False
+        state.labels = max(state.labels, site.label + 1)
+        add_site(sectors[site.label], site)
+        for number in range(site.first, site.end):
+            if sites[arcs[number].head].label != site.label:
+                list_arc(memory, number, site.label)
+                state.spent += arcs[number].price
+    state.spent //= 2
 
 
 def load(memory: Memory) -> None:
     """Work out the sectors and the totals from the labels of the sites, and take those as the best so far."""
-    state, sites, arcs, sectors = memory.state[0], memory.sites, memory.arcs, memory.sectors
-    state.cuts, state.spares, state.changes, state.valves, state.expected = 0, 0, 0, 0, 0.0
-    for label in range(len(sites)):
-        sector = sectors[label]
-        sector.demand, sector.share, sector.links, sector.anchors = 0.0, 0.0, 0, 0
-        sector.size, sector.loss, sector.rim = 0, 0.0, NONE
-    for index in range(len(sites)):
-        site = sites[index]
-        site.best_label, site.changed = site.label, False
-        add_sums(sectors[site.label], site, 1)
-        sectors[site.label].size += 1
-        for number in range(site.first, site.end):
-            if sites[arcs[number].head].label != site.label:
-                list_arc(memory, number, site.label)
-                state.valves += arcs[number].valves
-    state.valves //= 2
+    state = memory.state[0]
+    load_sums(memory)
     load_gates(memory)
-    state.best = 0.0
-    for label in range(len(sites)):
-        sector = sectors[label]
+    state.best = state.expected = 0.0
+    state.over = state.excess = 0
+    for label in range(len(memory.sites) - 1, -1, -1):
+        sector = memory.sectors[label]
         if sector.size == 0:
             memory.spare[state.spares] = label
             state.spares += 1
         elif sector.links:
-            sector.loss = sector_loss(memory, label, 0, sector.demand, True)
+            assess(memory, sector, 0, state.walking)
+            if state.correcting:
+                sector.loss = memory.correct(label, sector.key, sector.cut_off, math.inf, 0.0, 0.0, 0, False)
             state.expected += sector.share * sector.loss
+            state.excess += sector.excess
             state.best = max(state.best, sector.loss)
-    state.over = 0
+    state.best_excess = state.excess
     if not state.levelling:
         state.cap = max(state.cap, state.best + SLACK)
         state.best = state.expected

@@ -15,7 +15,7 @@ from pyasp.asp.control import Solver
 from pyasp.files import encoding_path
 from pyasp.valves.logic.facts import Facts
 from pyasp.valves.logic.vocabulary import Vocabulary
-from pyasp.valves.methods.search.circuit import Circuit
+from pyasp.valves.methods.search.model.circuit import Circuit
 from pyasp.valves.problem.statement import Problem
 
 # A bound and weighted literals: true when the weights of the true literals reach the bound.

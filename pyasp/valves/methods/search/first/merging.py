@@ -1,75 +1,94 @@
 """First placements: start with a valve everywhere, and keep removing those that are missed least."""
 
 import heapq
-import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+
+import numpy as np
 
 from pyasp.valves.methods.search.annealer import Annealer
+from pyasp.valves.methods.search.first.bulk import FEW_SECTORS, BulkMerger
+from pyasp.valves.methods.search.first.harm import (
+    FORCED,
+    HARMFUL,
+    HARMLESS,
+    OVER,
+    USELESS,
+    Side,
+    expected_harm,
+    worst_harm,
+)
+from pyasp.valves.methods.search.kernel.energy import strain
+from pyasp.valves.methods.search.kernel.limits import count_rim, take_excess
 from pyasp.valves.methods.search.kernel.losses import two_way_loss
 from pyasp.valves.methods.search.kernel.records import BARRED, SLACK
+from pyasp.valves.methods.search.model import Model
 from pyasp.valves.problem.graph import Places
 from pyasp.valves.problem.partition import Partition
 
 # A sector with a longer rim has its loss estimated. A walk checks that, while visits of sectors are left.
 _LONGEST_RIM, _VISITS = 32, 1_000_000
-# A little demand imagined along every link keeps a district with none from becoming one huge sector.
-_SPRAWL = 0.2
+_BEND = 2.0
 
-# Merges come in this order: those that the problem demands, those that leave `worst` alone, and the rest.
-_FORCED, _HARMLESS, _HARMFUL = range(3)
-# Its rank, its harm for each valve saved, two sectors, their joint loss, whether that is exact, and its date.
+# Its rank, its harm for the money saved, two sectors, their joint loss, whether that is exact, and its date.
 _Merge = tuple[int, float, int, int, float, bool, int]
 
 
-def merged_placements(annealer: Annealer, budgets: Iterable[int]) -> dict[int, Places]:
-    """A placement for each budget that has one. All links count as two-way here."""
-    model = annealer.model
-    merger, found = _Merger(annealer), {}
-    for budget in sorted(budgets, reverse=True):
-        if budget >= len(model.problem.required):
-            merger.merge_down_to(min(budget - len(model.problem.required), BARRED - 1))
-            found[budget] = model.places(merger.sectors.labels())
-    return found
+def merged_placements(model: Model, budgets: Iterable[int]) -> Iterator[tuple[int, Places]]:
+    """Each budget that has a placement, from the largest down, with one. All links count as two-way here."""
+    least = model.problem.least_cost
+    waiting = sorted(budget for budget in budgets if budget >= least)
+    if len(model.sites) > 2 * FEW_SECTORS:
+        bulk = BulkMerger(model)
+        while waiting and bulk.merge_down_to(waiting[-1] - least):
+            yield waiting.pop(), bulk.places()
+        model = model.coarsened(bulk.places()) if waiting else model
+    if waiting:
+        merger = _Merger(model)
+        for budget in reversed(waiting):
+            merger.merge_down_to(min(budget - least, BARRED - 1))
+            yield budget, model.places(model.between(np.array(merger.sectors.labels())))
 
 
 class _Merger:
     """A sector goes by the number of one of its sites."""
 
-    def __init__(self, annealer: Annealer) -> None:
-        sites, arcs = annealer.model.sites, annealer.model.arcs
-        self._memory = annealer.memory
+    def __init__(self, model: Model) -> None:
+        self._memory = Annealer(model, 0).memory
+        sites, arcs = self._memory.sites, self._memory.arcs
+        self._limited = bool(model.problem.limits)
         self._rim = [set(range(site.first, site.end)) for site in sites]
-        self._share = [site.share for site in sites]
-        self._breaks = [site.links > 0 for site in sites]
-        self._allowed = [site.anchors > 0 for site in sites]
-        self._loss = [
-            self._rim_loss(rim) if len(rim) <= _LONGEST_RIM else site.demand
+        self._side = [
+            Side(site.share, self._rim_loss(rim) if len(rim) <= _LONGEST_RIM else site.demand, site.links > 0)
             for rim, site in zip(self._rim, sites, strict=True)
         ]
-        self._floor = max(itertools.compress(self._loss, self._breaks), default=0.0) + SLACK
-        self._levelling = annealer.model.problem.objective == "worst"
+        self._strain = [
+            self._rim_strain(rim) * side.breaks for rim, side in zip(self._rim, self._side, strict=True)
+        ]
+        self._allowed = [site.anchors > 0 for site in sites]
+        self._floor = max((side.loss for side in self._side if side.breaks), default=0.0) + SLACK
+        self._levelling = model.problem.objective == "worst"
         # By sector and neighbour: the arcs between them, either way.
         self._between: list[dict[int, list[int]]] = [{} for _ in sites]
-        self._cost = [arc.valves for arc in arcs]
+        self._price = [arc.price for arc in arcs]
         for number, arc in enumerate(arcs):
             if arc.tail < arc.head:
                 shared = self._between[arc.tail].setdefault(arc.head, [])
                 shared += number, arc.twin
                 self._between[arc.head][arc.tail] = shared
-        self._valves = sum(self._cost) // 2
+        self._spent = sum(self._price) // 2
         self.sectors = Partition(len(sites))
         self._merges = 0
         self._visits = _VISITS
         self._demand = [site.demand for site in sites]
         self._total = sum(self._demand)
-        self._sources = [annealer.model.site_of[source] for source in annealer.model.problem.graph.sources]
+        self._sources = model.sources
         self._changed = [0] * len(sites)
-        pairs = {(arc.tail, arc.head) for arc in arcs if arc.valves and arc.tail < arc.head}
+        pairs = {(arc.tail, arc.head) for arc in arcs if arc.joins and arc.tail < arc.head}
         self._heap = sorted(self._rate(*pair) for pair in pairs)
 
-    def merge_down_to(self, valves: int) -> None:
+    def merge_down_to(self, money: int) -> None:
         heap, owner = self._heap, self.sectors
-        while heap and (self._valves > valves or heap[0][0] == _FORCED):
+        while heap and (self._spent > money or heap[0][0] == FORCED):
             _, _, first, second, loss, known, rated = heapq.heappop(heap)
             first, second = owner.find(first), owner.find(second)
             if first == second:
@@ -85,6 +104,14 @@ class _Merger:
         self._memory.rim[: len(rim)] = rim
         return two_way_loss(self._memory, len(rim))
 
+    def _rim_strain(self, rim: set[int]) -> float:
+        """Of what goes dry, this sees only what is inside."""
+        if not self._limited:
+            return 0.0
+        self._memory.rim[: len(rim)] = rim
+        count_rim(self._memory, len(rim), len(rim))
+        return strain(take_excess(self._memory), _BEND)
+
     def _walked_loss(self, first: int, second: int) -> float:
         fed = list({self.sectors.find(source) for source in self._sources} - {first, second})
         seen = {first, second, *fed}
@@ -97,24 +124,26 @@ class _Merger:
         return max(0.0, self._total - sum(map(self._demand.__getitem__, fed)))
 
     def _saved(self, shared: list[int]) -> int:
-        return sum([self._cost[arc] for arc in shared]) // 2
+        return sum([self._price[arc] for arc in shared]) // 2
 
     def _rate(self, first: int, second: int, loss: float | None = None) -> _Merge:
         shared = self._between[first][second]
-        one, other, share = self._loss[first], self._loss[second], self._share
-        if loss is None and len(self._rim[first]) + len(self._rim[second]) - len(shared) <= _LONGEST_RIM:
-            loss = self._rim_loss((self._rim[first] | self._rim[second]).difference(shared))
-        known = loss is not None
+        one, other = self._side[first], self._side[second]
+        short = len(self._rim[first]) + len(self._rim[second]) - len(shared) <= _LONGEST_RIM
+        rim = (self._rim[first] | self._rim[second]).difference(shared) if short or self._limited else set()
+        known = short or loss is not None
         if loss is None:
-            loss = min(one + other, 1.0)
-        saved = self._saved(shared)
-        rank, harm = _HARMLESS, share[first] * (loss - one) + share[second] * (loss - other)
-        harm += _SPRAWL * share[first] * share[second]
+            loss = self._rim_loss(rim) if short else min(one.loss + other.loss, 1.0)
+        saved, rank, harm = self._saved(shared), HARMLESS, expected_harm(one, other, loss)
         if saved >= BARRED or not (self._allowed[first] and self._allowed[second]):
-            rank = _FORCED
+            rank = FORCED
+        elif not saved:
+            rank = USELESS
+        elif (added := self._rim_strain(rim) - self._strain[first] - self._strain[second]) > 0:
+            rank, harm = OVER, added + harm
         elif self._levelling and loss > self._floor:
-            rank, harm = _HARMFUL, loss**3 - one**3 * self._breaks[first] - other**3 * self._breaks[second]
-        return rank, harm / saved, first, second, loss, known, self._merges
+            rank, harm = HARMFUL, worst_harm(one, other, loss)
+        return rank, harm / (saved or 1), first, second, loss, known, self._merges
 
     def _merge(self, first: int, second: int, loss: float) -> None:
         if len(self._rim[first]) < len(self._rim[second]):
@@ -124,13 +153,13 @@ class _Merger:
         self._changed[first] = self._merges
         neighbours = self._between[first]
         shared = neighbours.pop(second)
-        self._valves -= self._saved(shared)
+        self._spent -= self._saved(shared)
         self._rim[first] |= self._rim[second]
         self._rim[first].difference_update(shared)
-        self._loss[first] = loss
+        self._side[first] = Side(self._side[first].share + self._side[second].share, loss, True)
+        self._strain[first] = self._rim_strain(self._rim[first])
         self._demand[first] += self._demand[second]
-        self._share[first] += self._share[second]
-        self._breaks[first] = self._allowed[first] = True
+        self._allowed[first] = True
         for other, arcs in self._between[second].items():
             if other != first:
                 del self._between[other][second]

@@ -1,0 +1,1 @@
+"""First placements, which need no compiled code."""

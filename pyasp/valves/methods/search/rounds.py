@@ -1,0 +1,164 @@
+"""One round for one budget: anneal from the best placement, splice, and offer the result."""
+
+import math
+import random
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from pyasp.valves.methods.board import TOLERANCE, Board
+from pyasp.valves.methods.search.annealer import Aim, Annealer
+from pyasp.valves.methods.search.effort import Effort
+from pyasp.valves.methods.search.model import Model
+from pyasp.valves.methods.search.splice import splice
+from pyasp.valves.problem.floors import least_losses
+from pyasp.valves.problem.graph import Places
+from pyasp.valves.problem.statement import Problem
+
+# The length of the first round, in moves for each site.
+FIRST_ROUND = 25
+_HEATS = (0.15, 0.35)
+_STAGES, _LONGEST_STAGE = 32, 200_000
+_REPAIRS = 8
+# Few valves on a large network: a placement with so many times more still has so many sites for each.
+_FINER, _SPARSE = 15, 6
+# What other work counts as, in moves for each link.
+_REPAIR_PER_LINK, _MODEL_PER_LINK = 300, 10
+
+# Work that pauses now and then, and ends with a placement.
+_Placing = Generator[None, None, Places]
+
+
+@dataclass
+class Job:
+    """The search for one budget. `start` is a placement for as long as the board has none."""
+
+    budget: int
+    start: Places
+    finer: Places | None
+    length: float = FIRST_ROUND
+    stale: int = 0
+    afterwards: float = (
+        0.0  # the moves made since the objective was settled, or the limits proved out of reach
+    )
+
+
+def finer_budget(model: Model, budget: int) -> int | None:
+    """The budget of a much finer placement, if that would still have large sectors."""
+    more = _FINER * (budget - model.problem.least_cost + 5 * model.usual_price)
+    return budget + more if more / model.usual_price < len(model.sites) / _SPARSE else None
+
+
+def _narrowed(problem: Problem, broken: Places, repaired: Places) -> Problem:
+    """A problem that `repaired` fits, and in which annealing cannot undo the repair."""
+    added = repaired - broken
+    required = (problem.required & repaired) | added
+    # If a valve was added, another may have gone only to pay for it.
+    closed = frozenset() if added else broken - repaired
+    if problem.valves_per_pipe == 1:
+        closed |= {place ^ 1 for place in required}
+    return replace(problem, required=required, forbidden=(problem.forbidden | closed) - repaired)
+
+
+class Rounds:
+    """`kind` is the class of the annealers, which may change between rounds."""
+
+    def __init__(self, board: Board, model: Model, effort: Effort, chance: random.Random) -> None:
+        self._board, self._problem, self._model = board, board.problem, model
+        self._effort, self._chance = effort, chance
+        self.kind = Annealer
+        self._annealer: Annealer | None = None
+
+    @cached_property
+    def _floor(self) -> float:
+        known = self._problem.objective == "worst" and not self._model.correction
+        return max(least_losses(self._problem)) if known else 0.0
+
+    def settled(self, budget: int) -> bool:
+        """Whether the objective can get no better."""
+        best = self._board.best(budget)
+        return best is not None and (
+            self._board.solved(budget) or best.value <= self._floor * (1 + TOLERANCE)
+        )
+
+    def play(self, job: Job, moves: float) -> Iterator[None]:
+        """Where the user's rules object to the result, repair it and anneal around the repair."""
+        if self._annealer is None or type(self._annealer) is not self.kind:
+            self._annealer = self.kind(self._model, self._chance.random())
+        board, whole = self._board, self._annealer
+        nearest = board.nearest(job.budget)
+        places, hot = nearest.places if nearest else job.start, self._chance.uniform(*_HEATS)
+        if job.finer and moves >= FIRST_ROUND / 2 * len(self._model.sites):
+            moves /= 2
+            rough = yield from self._coarsely(whole, job, places, moves)
+            places, hot = rough, hot if rough == places else hot / 2
+        annealer = whole
+        job.start = places = yield from self._annealed(annealer, job, places, moves, hot)
+        for _ in range(_REPAIRS):
+            if self._offer(whole, places, job.budget):
+                return
+            self._effort.spend(_REPAIR_PER_LINK * self._problem.graph.links)
+            repaired = board.rules.nearest(places, job.budget, board.seconds_left())
+            if repaired is None or not self._offer(whole, repaired, job.budget) or not self._effort.seconds():
+                return
+            model = self._model.narrowed(_narrowed(annealer.model.problem, places, repaired))
+            annealer = self.kind(model, self._chance.random())
+            places = yield from self._annealed(annealer, job, repaired, moves / 4, _HEATS[0] / 2)
+        self._offer(whole, places, job.budget)
+
+    def _coarsely(self, whole: Annealer, job: Job, places: Places, moves: float) -> _Placing:
+        """Anneal with valves only where a much finer placement has them, so that whole districts move at once."""
+        budget = finer_budget(self._model, job.budget)
+        assert job.finer is not None and budget is not None
+        job.finer = yield from self._cooled(
+            whole, job.finer, Aim(budget, False, math.inf), moves / 2, _HEATS[1]
+        )
+        annealer = self.kind(self._model.coarsened(job.finer | places), self._chance.random())
+        self._effort.spend(_MODEL_PER_LINK * self._problem.graph.links)
+        return (yield from self._annealed(annealer, job, places, moves / 2, _HEATS[1]))
+
+    def _offer(self, whole: Annealer, places: Places, budget: int) -> bool:
+        """Offer a placement, and its splice with the best, which another lane may have found meanwhile.
+
+        False if the rules object to it.
+        """
+        board, nearest = self._board, self._board.nearest(budget)
+        if nearest and nearest.places == places:
+            return True
+        with self._effort.closing(2):
+            if candidate := board.weigh(places):
+                board.post(candidate)
+            if nearest and (mixed := splice(whole, nearest.places, places, budget)) not in (
+                places,
+                nearest.places,
+            ):
+                board.offer(mixed)
+        return candidate is not None
+
+    def _annealed(self, annealer: Annealer, job: Job, places: Places, moves: float, hot: float) -> _Placing:
+        if self._problem.objective == "expected":
+            return (yield from self._cooled(annealer, places, Aim(job.budget, False, math.inf), moves, hot))
+        spent = self._effort.spent
+        if not self.settled(job.budget):
+            bound = self._board.bound(job.budget)
+            aim = Aim(job.budget, True, max(self._floor, bound if bound < math.inf else 0.0))
+            places = yield from self._cooled(annealer, places, aim, moves * 0.85, hot)
+            hot /= 2
+        rest = max(1.0, moves - (self._effort.spent - spent))
+        return (yield from self._cooled(annealer, places, Aim(job.budget, False, 0.0), rest, hot))
+
+    def _cooled(self, annealer: Annealer, places: Places, aim: Aim, moves: float, hot: float) -> _Placing:
+        """The best that one run of the kernel makes of a placement. It cools faster if time runs short."""
+        annealer.start(places, aim, moves, hot)
+        self._effort.spend(len(self._model.sites) / 8)
+        done, stage = 0.0, min(moves / _STAGES, _LONGEST_STAGE)
+        while done < (moves := min(moves, done + self._effort.left())):
+            made = annealer.advance(min(stage, moves - done), done / moves)
+            if not made:
+                break
+            self._effort.spend(made)
+            done += made
+            yield
+        best, last = annealer.best(), annealer.last()
+        mixed = splice(annealer, splice(annealer, best, places, aim.budget), last, aim.budget)
+        return best if self._problem.rules and not self._board.rules.obeyed(mixed) else mixed
