@@ -1,9 +1,8 @@
 """Local search for valve placements, on networks of any size. Its modules import numpy, so they are imported late."""
 
-from collections.abc import Iterator
-
 from pyasp.valves.methods.board import Board
 from pyasp.valves.methods.search.correction import Correction, Trial
+from pyasp.valves.methods.steps import Steps
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.problem.graph import Places
 from pyasp.valves.problem.statement import Problem
@@ -13,7 +12,7 @@ __all__ = ["Correction", "Trial", "quick_placement", "run", "steps"]
 
 def steps(
     board: Board, options: ValveOptions, lane: int = 0, lanes: int = 1, correction: Correction | None = None
-) -> Iterator[None]:
+) -> Steps:
     """Offer ever better placements, until the time or the work is spent or nothing is left to gain.
 
     It pauses several times a second, and plans by the moves that it gets to make between the pauses.

@@ -14,6 +14,7 @@ from pyasp.valves.methods.search.first.merging import merged_placements
 from pyasp.valves.methods.search.model import Model
 from pyasp.valves.methods.search.model.circuit import Circuit
 from pyasp.valves.methods.search.rounds import FIRST_ROUND, Job, Rounds, finer_budget
+from pyasp.valves.methods.steps import Steps
 from pyasp.valves.options import ValveOptions
 
 # In moves for each site: the longest round, and all that a tie-break gets.
@@ -59,7 +60,12 @@ class Search:
         self._compiling: Future[type[Annealer]] | None = None
         self._recut_credit = 0.0
 
-    def steps(self, lanes: int) -> Iterator[None]:
+    def steps(self, lanes: int) -> Steps:
+        for _ in self._work(lanes):
+            yield self._effort.new_work()
+        yield self._effort.new_work()
+
+    def _work(self, lanes: int) -> Iterator[None]:
         board, effort = self._board, self._effort
         budgets = [
             each for each in board.budgets if each >= self._problem.least_cost and self._has_hope(each)
@@ -148,6 +154,7 @@ class Search:
             yield from self._rounds.play(job, allowed)
             if not quick and not self._model.correction:
                 yield from self._recut(job.budget, allowed)
+            yield
             after = board.nearest(job.budget)
             job.afterwards += allowed * (wanted < math.inf)
             job.stale = job.stale + (job.length == _LONGEST_ROUND) if after is before else 0

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from ctypes import CFUNCTYPE, c_bool, c_double, c_int64
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from pyasp.compiling import compiled, register_kernel
+from pyasp.compiling import bundled, compiled, register_kernel
 from pyasp.valves.methods.search.annealer import KINDS, LISTS, Annealer
 from pyasp.valves.methods.search.kernel import (
     annealing,
@@ -41,7 +42,7 @@ _anneal = _entry_point()
 
 def _memory(tables: list[np.ndarray], room: int, correct: Callable[..., float] | None) -> Memory:
     parts: list[Any] = [*(table.copy() for table in tables), *(np.zeros(room, int) for _ in range(LISTS))]
-    parts.append(_Correct(correct) if correct else _Correct())
+    parts.append(_Correct(correct or (lambda *_: 0.0)))
     return Memory(*parts)
 
 
@@ -50,12 +51,16 @@ class _CompiledAnnealer(Annealer):
 
     _memory = staticmethod(_memory)
 
-    @property
+    @cached_property
     def state(self) -> Any:
         return self.memory.state.view(np.recarray)[0]
 
+    @cached_property
+    def _bundle(self) -> Memory:
+        return bundled(self.memory)
+
     def _anneal(self, moves: float, fresh: bool) -> None:
-        _anneal(self.memory, moves, fresh)
+        _anneal(self._bundle, moves, fresh)
 
     def _read(self, records: Any, field: str) -> np.ndarray:
         return records[field].copy()
@@ -66,5 +71,5 @@ class _CompiledAnnealer(Annealer):
 
 def compiled_annealer() -> type[Annealer]:
     """An annealer class whose kernel is ready to run."""
-    _anneal(_memory([blank(kind, 1) for kind in KINDS], 1, None), 0.0, False)
+    _anneal(bundled(_memory([blank(kind, 1) for kind in KINDS], 1, None)), 0.0, False)
     return _CompiledAnnealer

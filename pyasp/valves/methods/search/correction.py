@@ -43,7 +43,7 @@ class Correction(Protocol):
     def watched(self) -> Sequence[bool]: ...
 
     def __call__(self, trial: Trial, /) -> float:
-        """The sector's loss. Any figure above the ceiling refuses a move, as infinity does; a load needs a finite one."""
+        """The sector's loss. Infinity or any figure above the ceiling refuses a move. A load needs a finite one."""
 
 
 class Corrector:

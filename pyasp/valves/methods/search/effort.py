@@ -20,7 +20,7 @@ class Effort:
         self._work = (work_limit or math.inf) * MOVES_PER_WORK
         self._closing = 0.0
         self.repeatable = work_limit is not None
-        self.spent = 0.0
+        self.spent = self._told = 0.0
         self.retime(1e6)
 
     def retime(self, speed: float) -> None:
@@ -34,6 +34,11 @@ class Effort:
         fading = math.exp((before - self._now) / _MEMORY)
         self._recent_moves = self._recent_moves * fading + moves
         self._recent_seconds = self._recent_seconds * fading + self._now - before
+
+    def new_work(self) -> float:
+        """The units of work since this was last asked."""
+        told, self._told = self._told, self.spent
+        return (self.spent - told) / MOVES_PER_WORK
 
     @contextlib.contextmanager
     def closing(self, times: float) -> Iterator[None]:

@@ -103,9 +103,8 @@ class Recutter:
                 yield "breaks", number
             if not site.anchors:
                 yield "needs_company", number
-            for arc, place in zip(
-                self._arcs(number), self._model.place_of[site.first : site.end].tolist(), strict=True
-            ):
+            places = self._model.place_of[site.first : site.end].tolist()
+            for arc, place in zip(self._arcs(number), places, strict=True):
                 if self._model.problem.limits:
                     yield "border", place, number, arc.beyond
                 if arc.joins and number < arc.head and arc.head in inside:
