@@ -97,7 +97,7 @@ def _unbox(_: Any, bundle: Any, unboxing: Any) -> Any:
 class _Members(AttributeTemplate):
     key = _BundleType
 
-    def generic_resolve(self, bundle: _BundleType, name: str) -> Any:
+    def generic_resolve(self, bundle: _BundleType, name: str) -> Any:  # type: ignore[override]
         return dict(bundle.kinds).get(name)
 
 

@@ -36,7 +36,7 @@ def _translated(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any
 def _widened(kind: Any) -> Any:
     """Constants and narrow integers would each get a translation of their own."""
     kind = types.unliteral(kind)
-    return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
+    return types.int64 if kind in types.signed_domain else kind
 
 
 @functools.cache
