@@ -11,7 +11,7 @@ from pathlib import Path
 import clingo
 from clingo import ast
 
-from pyasp.asp.outline import Signature, outline, parsed
+from pyasp.asp.outline import Signature, fact_shape, outline, parsed
 from pyasp.asp.renaming import ADDED, OWN, Renamer, RuleRenamer
 from pyasp.asp.source import Source, read_sources
 from pyasp.errors import InputError
@@ -61,6 +61,10 @@ class Solver:
         constants = {name for name, overrides in said.constants.items() if self._is_taken(name, overrides)}
         self._load(sources, RuleRenamer(names, constants) if names or constants or said.directs else None)
 
+    def load_changed(self, files: Iterable[Path], change: Callable[[ast.AST], ast.AST]) -> None:
+        """Add files, with each statement but a plain fact passed through `change`."""
+        self._load(self._new_sources(files), lambda each: each if fact_shape(each) else change(each))
+
     def _is_taken(self, constant: str, overrides: bool) -> bool:
         """Whether a user's `#const` would change a word of ours by accident."""
         if overrides and constant in outline(self.sources).constants:
@@ -76,14 +80,14 @@ class Solver:
             return set()
         return (outline(sources).derives.keys() & outline(self.sources).derives.keys()) - set(shared)
 
-    def _load(self, sources: Iterable[Source], renamer: Renamer | None) -> None:
+    def _load(self, sources: Iterable[Source], change: Callable[[ast.AST], ast.AST | None] | None) -> None:
         for source in sources:
             with self._explained():
-                if renamer is None:
+                if change is None:
                     self.control.add(self._numbered(source))
                     continue
                 with ast.ProgramBuilder(self.control) as builder:
-                    for statement in map(renamer, parsed(self._numbered(source))):
+                    for statement in map(change, parsed(self._numbered(source))):
                         if statement is not None:
                             builder.add(statement)
 
@@ -93,12 +97,17 @@ class Solver:
         self._first_lines.append(self._first_lines[-1] + source.text.count("\n") + 3)
         return "\n" * self._first_lines[-2] + source.statements()
 
-    def _located(self, message: str) -> str:
-        def in_file(found: re.Match[str]) -> str:
-            index = bisect.bisect_left(self._first_lines, int(found[1])) - 1
-            return f"{self.sources[index].path}:{int(found[1]) - self._first_lines[index]}:{found[2]}"
+    def place_of(self, part: ast.AST) -> str:
+        """The `file:line` of a statement that was loaded, or of a part of it."""
+        return self._place(part.location.begin.line)
 
-        return _LOCATION.sub(in_file, message.strip().replace(OWN, "").replace(ADDED, ""))
+    def _place(self, line: int) -> str:
+        index = bisect.bisect_left(self._first_lines, line) - 1
+        return f"{self.sources[index].path}:{line - self._first_lines[index]}"
+
+    def _located(self, message: str) -> str:
+        plain = message.strip().replace(OWN, "").replace(ADDED, "")
+        return _LOCATION.sub(lambda found: f"{self._place(int(found[1]))}:{found[2]}", plain)
 
     def add(self, facts: Iterable[clingo.Symbol]) -> None:
         """Add facts as symbols, never as text, so that no id can be read as a rule."""
@@ -108,9 +117,9 @@ class Solver:
                 backend.add_rule([backend.add_atom(fact)])
         del self._messages[said:]  # clingo checks `#show` here, before anything is grounded
 
-    def ground(self, part: str = "base", *arguments: int) -> None:
+    def ground(self, part: str = "base", *arguments: int, context: object = None) -> None:
         with self._explained():
-            self.control.ground([(part, [clingo.Number(argument) for argument in arguments])])
+            self.control.ground([(part, [clingo.Number(argument) for argument in arguments])], context)
 
     def solve(
         self,

@@ -1,6 +1,7 @@
 """What a program says, read from its syntax tree: the predicates that it derives and uses, and its objectives."""
 
 import functools
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
@@ -8,8 +9,11 @@ from clingo import ast
 
 from pyasp.asp.source import Source
 from pyasp.errors import InputError
+from pyasp.network.formats.facttext import STRING
 
 Signature = tuple[str, int]
+_VALUE = re.compile(rf"{STRING}|\b\d+")
+_PLAIN_FACT = re.compile(r"(?:[a-z]\w*\b|[0(),])+\.")
 
 
 @dataclass
@@ -45,9 +49,19 @@ def parsed(text: str) -> list[ast.AST]:
     return statements
 
 
-def outline(sources: Collection[Source]) -> Outline:
+def fact_shape(statement: ast.AST) -> str | None:
+    """For a fact without variables or arithmetic, its text with 0 for each string and number.
+
+    Walking a syntax tree is slow, and a table of data is thousands of facts of one shape.
+    """
+    shape = _VALUE.sub("0", str(statement))
+    return shape if _PLAIN_FACT.fullmatch(shape) else None
+
+
+def outline(sources: Collection[Source], every_fact: bool = True) -> Outline:
+    """Without `every_fact`, `atoms` has only the first fact of each shape."""
     whole = Outline()
-    for part in map(_outline, sources):
+    for part in (_outline(source, every_fact) for source in sources):
         whole.derives = part.derives | whole.derives
         whole.uses = part.uses | whole.uses
         whole.atoms += part.atoms
@@ -59,13 +73,17 @@ def outline(sources: Collection[Source]) -> Outline:
 
 
 @functools.lru_cache(maxsize=128)
-def _outline(source: Source) -> Outline:
+def _outline(source: Source, every_fact: bool) -> Outline:
     try:
         statements = parsed(source.statements())
     except InputError as error:
         raise InputError(str(error).replace("<string>", str(source.path))) from None
-    found = Outline()
+    found, shapes = Outline(), set()
     for statement in statements:
+        if not every_fact and (shape := fact_shape(statement)):
+            if shape in shapes:
+                continue
+            shapes.add(shape)
         place = f"{source.path}:{statement.location.begin.line}"
         match statement.ast_type:
             case ast.ASTType.Minimize:

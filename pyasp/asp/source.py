@@ -34,6 +34,11 @@ class Source:
             text = text[:start] + re.sub(r".", " ", text[start:end]) + text[end:]
         return text
 
+    def place_of(self, text: str) -> str | None:
+        """The `file:line` of the first line that holds this text, spaces aside."""
+        lines = enumerate(self.text.replace(" ", "").split("\n"), 1)
+        return next((f"{self.path}:{at}" for at, line in lines if text.replace(" ", "") in line), None)
+
     def words(self) -> list[str]:
         """The names, strings and signs of the statements, without comments and layout."""
         text, kept, position = self.statements(), [], 0

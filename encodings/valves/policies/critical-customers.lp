@@ -1,4 +1,4 @@
-% Policy: critical customers count more, and no two hospitals go dry together. The numbers are examples: put in your own.
+% Policy: critical customers count more in every loss. The numbers are examples: put in your own.
 %
 % A class is that of --customers, a column "class" of --attributes, or the model's tag.
 
@@ -14,6 +14,3 @@ serves(Element, Class) :- tag(Element, Class).
 % The most critical customer decides for all the demand of its node or link.
 critical(Element, Factor) :- serves(Element, Class), class_factor(Class, Factor).
 priority(Element, Factor) :- critical(Element, _), Factor = #max { Each : critical(Element, Each) }.
-
-limit(hospitals, 1).
-counts(hospitals, dry(Element), 1) :- serves(Element, ("hospital"; "Hospital")).

@@ -39,7 +39,7 @@ def word(text: object) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFC", str(text))).casefold()
 
 
-def _title(cell: object) -> str:
+def title_word(cell: object) -> str:
     """Without a unit, as in `x (m)`."""
     return word(_UNIT.sub("", str(cell))) or word(cell)
 
@@ -54,7 +54,7 @@ class Schema:
 
     def columns(self, header: Sequence[object]) -> dict[str, int]:
         """The position of each column that the header has."""
-        titles, columns = list(map(_title, header)), {}
+        titles, columns = list(map(title_word, header)), {}
         for column, names in self.spellings.items():
             spellings = (name + ending for name in names for ending in ("", "id", "name", "s"))
             if found := next(filter(titles.__contains__, spellings), None):
@@ -63,7 +63,7 @@ class Schema:
 
     def check(self, header: Sequence[object], where: object) -> None:
         """Refuse a header that leaves in doubt which column is meant."""
-        titles, columns = list(map(_title, header)), self.columns(header)
+        titles, columns = list(map(title_word, header)), self.columns(header)
         for name in next((names for names in self.needs if all(name in columns for name in names)), ()):
             if titles.count(title := titles[columns[name]]) > 1:
                 raise InputError(f"{where}: two columns are named {title!r}")

@@ -17,13 +17,13 @@ _SUGGESTED_AMONG = 20_000
 
 
 class Named(Generic[_Element]):
-    """The column `link` or `node` of a table, matched to the `elements` that it may name."""
+    """The column `link` or `node` of a table, or another `column`, matched to the `elements` that it may name."""
 
-    def __init__(self, table: Table, column: str, elements: Iterable[_Element]) -> None:
-        self._table, self._noun = table, column
+    def __init__(self, table: Table, noun: str, elements: Iterable[_Element], column: str = "") -> None:
+        self._table, self._noun = table, noun
         self._elements: dict[str, _Element] = {str(each.id): each for each in elements}
         self._ids = IdMatcher(self._elements)
-        self.cells = table.cells(column)
+        self.cells = table.cells(column or noun)
 
     def blank(self, row: int) -> bool:
         return not self.cells[row].strip() and self.cells[row] not in self._elements

@@ -2,12 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 
 import clingo
 from clorm import Predicate, Raw
 
+from pyasp.asp.outline import Signature
 from pyasp.errors import InputError
 from pyasp.valves.logic import predicates as asp
 from pyasp.valves.options import Cycles
@@ -31,7 +32,6 @@ class Facts:
         self.graph = problem.graph
         self._node_ids = [str(node.id) for node in self.graph.network.nodes]
         self.link_ids = [str(link.id) for link in self.graph.network.links]
-        self.demand = scale(self.graph.demand)
         self.consumers = [element for element, amount in enumerate(self.graph.demand) if amount]
 
     def element(self, element: int) -> asp.Element:
@@ -57,26 +57,41 @@ class Facts:
     @cached_property
     def network(self) -> list[clingo.Symbol]:
         """The facts that no budget or switch changes."""
-        return symbols(self._network())
+        return symbols(fact for group in self._groups().values() for fact in group())
 
-    def _network(self) -> Iterator[Predicate]:
+    def inputs(self, wanted: Collection[Signature]) -> list[clingo.Symbol]:
+        """Those of `network` that are of these predicates."""
+        return symbols(fact for each, group in self._groups().items() if each in wanted for fact in group())
+
+    def _groups(self) -> dict[Signature, Callable[[], Iterable[Predicate]]]:
         graph, nodes, links = self.graph, self._node_ids, self.link_ids
-        length = scale([link.length for link in graph.network.links])
-        yield asp.ValvesPerPipe(self.problem.valves_per_pipe)
-        yield asp.DemandUnit(repr(self.demand.unit))
-        yield asp.LengthUnit(repr(length.unit))
-        yield from (asp.Node(node) for node in nodes)
-        yield from (asp.Source(nodes[node]) for node in graph.sources)
-        for number, link in enumerate(links):
-            yield asp.Link(link, nodes[graph.node_at[2 * number]], nodes[graph.node_at[2 * number + 1]])
-        yield from (asp.OneWay(link) for link in itertools.compress(links, graph.one_way))
-        yield from (
-            asp.ModelValve(link) for link, breaks in zip(links, graph.breaks, strict=True) if not breaks
-        )
-        yield from (asp.Demand(self.element(each), self.demand.steps[each]) for each in self.consumers)
-        yield from (asp.Length(*each) for each in zip(links, length.steps, strict=True))
-        yield from (asp.Existing(*self.ids(place)) for place in sorted(self.problem.existing))
-        yield from (asp.Forbidden(*self.ids(place)) for place in sorted(self._forbidden()))
+        ends = [nodes[node] for node in graph.node_at]
+        return {
+            ("valves_per_pipe", 1): lambda: [asp.ValvesPerPipe(self.problem.valves_per_pipe)],
+            ("demand_unit", 1): lambda: [asp.DemandUnit(repr(self.demand.unit))],
+            ("length_unit", 1): lambda: [asp.LengthUnit(repr(self._length.unit))],
+            ("node", 1): lambda: map(asp.Node, nodes),
+            ("source", 1): lambda: (asp.Source(nodes[node]) for node in graph.sources),
+            ("link", 3): lambda: map(asp.Link, links, ends[::2], ends[1::2]),
+            ("one_way", 1): lambda: map(asp.OneWay, itertools.compress(links, graph.one_way)),
+            ("model_valve", 1): lambda: (
+                asp.ModelValve(links[at // 2]) for at in sorted(graph.built_in)[::2]
+            ),
+            ("demand", 2): lambda: (
+                asp.Demand(self.element(e), self.demand.steps[e]) for e in self.consumers
+            ),
+            ("length", 2): lambda: map(asp.Length, links, self._length.steps),
+            ("existing", 2): lambda: (asp.Existing(*self.ids(at)) for at in sorted(self.problem.existing)),
+            ("forbidden", 2): lambda: (asp.Forbidden(*self.ids(at)) for at in sorted(self._forbidden())),
+        }
+
+    @cached_property
+    def demand(self) -> Scale:
+        return scale(self.graph.demand)
+
+    @cached_property
+    def _length(self) -> Scale:
+        return scale([link.length for link in self.graph.network.links])
 
     def _forbidden(self) -> Places:
         """Rules read only the user's own. Otherwise the reductions must know all that `placement.lp` cannot derive."""

@@ -5,6 +5,7 @@ from clingo import ast
 
 from pyasp.errors import InputError, suggestion
 from pyasp.valves.logic.vocabulary import FOR_ADD_ONS, FOR_ENCODINGS, FORMS, GIVEN, LOSSES, Vocabulary
+from pyasp.valves.problem.graph import Graph
 from pyasp.valves.problem.statement import Problem
 
 
@@ -18,7 +19,7 @@ def check_rules(problem: Problem) -> None:
     for (name, arity), place in said.uses.items():
         if (name, arity) in FOR_ADD_ONS:
             raise InputError(f"{place}: {name}/{arity} is given to encodings only, not to rules")
-    ids = _Ids(problem)
+    ids = Ids(problem.graph)
     for atom, place in said.atoms:
         if form := FORMS.get((atom.name, len(atom.arguments))):
             named = [ids.check(kind, term, place) for kind, term in zip(form, atom.arguments, strict=True)]
@@ -30,9 +31,11 @@ def check_rules(problem: Problem) -> None:
                     raise InputError(f"{place}: link {named[0]!r} is a valve, so it never breaks")
 
 
-class _Ids:
-    def __init__(self, problem: Problem) -> None:
-        self._network = network = problem.graph.network
+class Ids:
+    """The ids that a user's file may name."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph, network = graph, graph.network
         self._index = {"link": network.link_index, "node": network.node_index}
         self._omitted = {
             "link": {str(link.id) for link in network.omitted_links},
@@ -49,21 +52,29 @@ class _Ids:
         if form not in "LN" or term.ast_type != ast.ASTType.SymbolicTerm:
             return None
         kind = "link" if form == "L" else "node"
-        known = self._index[kind]
-        if term.symbol.type != clingo.SymbolType.String:
-            if str(term.symbol) in known:  # or else it may be a #const
-                raise InputError(f'{place}: ids are strings in rules; write "{term.symbol}"')
-            return None
-        name = term.symbol.string
-        if name not in known and name not in self._omitted[kind]:
-            raise InputError(f"{place}: the network has no {kind} {name!r}{suggestion(name, known)}")
-        return name if name in known else None
+        if term.symbol.type != clingo.SymbolType.String and str(term.symbol) not in self._index[kind]:
+            return None  # it may be a #const
+        try:
+            return None if self.number(kind, term.symbol) is None else str(term.symbol.string)
+        except LookupError as error:
+            raise InputError(f"{place}: {error}") from None
+
+    def number(self, kind: str, name: clingo.Symbol) -> int | None:
+        """The position of a link or a node. None if it is left out; `LookupError` if it never was there."""
+        if name.type != clingo.SymbolType.String:
+            raise LookupError(f'ids are strings in rules and policies; write "{name}"')
+        text, known = name.string, self._index[kind]
+        if text not in known and text not in self._omitted[kind]:
+            raise LookupError(f"the network has no {kind} {text!r}{suggestion(text, known)}")
+        return known.get(text)
 
     def check_demand(self, term: ast.AST, place: str) -> None:
         if _is_element(term) and (name := self.check(term.name[0].upper(), term.arguments[0], place)):
-            elements = self._network.links if term.name == "link" else self._network.nodes
-            if not elements[self._index[term.name][name]].demand:
-                raise InputError(f"{place}: {term.name} {name!r} has no demand, so it never counts as dry")
+            graph = self._graph
+            element = self._index[term.name][name] + graph.nodes * (term.name == "link")
+            if not graph.demand[element]:
+                cause = "priority 0" if graph.policy.priorities.get(element) == 0 else "no demand"
+                raise InputError(f"{place}: {term.name} {name!r} has {cause}, so it never counts as dry")
 
 
 def _is_element(term: ast.AST) -> bool:

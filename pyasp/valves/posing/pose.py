@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import time
 from pathlib import Path
 
 from pyasp.errors import InfeasibleError, InputError, NoResultError
@@ -10,13 +11,20 @@ from pyasp.network.model import Network
 from pyasp.network.tables.layers import read_layer
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.portfolio.methods import METHODS
+from pyasp.valves.posing.policy import graph_under_policy
 from pyasp.valves.problem.graph import Graph, Places
 from pyasp.valves.problem.statement import Problem
 from pyasp.workers import call_within
 
 
-def pose(network: Network, options: ValveOptions, seconds: float = math.inf) -> tuple[Problem, list[str]]:
-    """The problem, and warnings beyond those of its network. Grounding the user's rules may take up to `seconds`."""
+def pose(
+    network: Network, options: ValveOptions, seconds: float = math.inf, money: bool = False
+) -> tuple[Problem, list[str]]:
+    """The problem, and warnings beyond those of its network. With `money`, a budget bounds the policy's prices.
+
+    Grounding the user's policies and rules may take up to `seconds`.
+    """
+    end = time.monotonic() + seconds
     graph = Graph(with_valves(network, options.existing, extending=True))
     barred = read_layer(options.forbidden, graph.network.uncut or network, whole_links=True)
     forbidden, closed = graph.places(barred.valves), graph.closed_places
@@ -28,10 +36,12 @@ def pose(network: Network, options: ValveOptions, seconds: float = math.inf) -> 
         own_forbidden=forbidden,
         rules=tuple(Path(path) for path in options.rules),
     )
+    problem, warnings = _with_policy(problem, options, seconds, money)
+    forbidden |= problem.graph.policy.forbidden
     if problem.valves_per_pipe == 1:
         closed |= {place ^ 1 for place in closed} - graph.source_places
     problem = _restricted(problem, graph.source_places, forbidden | closed)
-    warnings = list(barred.warnings)
+    warnings += barred.warnings
     if problem.required and graph.network.layer:
         warnings.append(
             f"{len(problem.required)} of the new valves must go on links at a source, where today's valves have none; "
@@ -40,13 +50,35 @@ def pose(network: Network, options: ValveOptions, seconds: float = math.inf) -> 
     if problem.rules:
         general = options.encoding in METHODS
         try:
-            settled = call_within(seconds, _settled_by_rules, problem, general)
+            settled = call_within(end - time.monotonic(), _settled_by_rules, problem, general)
         except (TimeoutError, KeyboardInterrupt):
             raise NoResultError(
                 f"{problem.rules[0]}: stopped while the rules were still being grounded"
             ) from None
         problem = _restricted(problem, *settled)
     return problem, warnings
+
+
+def _with_policy(
+    problem: Problem, options: ValveOptions, seconds: float, money: bool
+) -> tuple[Problem, list[str]]:
+    graph, warnings = graph_under_policy(problem, options.policy, options.attributes, seconds)
+    policy = graph.policy
+    if money and not policy.prices:
+        if not policy.files:
+            raise InputError("budget: money needs prices; give a --policy, such as price-by-diameter")
+        files = ", ".join(map(str, policy.files))
+        raise InputError(
+            "; ".join([f"{files}: a budget of money needs prices, and none is derived", *warnings])
+        )
+    changed = dataclasses.replace(
+        problem,
+        graph=graph,
+        own_forbidden=policy.forbidden.union(problem.own_forbidden or ()),
+        prices=policy.prices if money else None,
+        limits=tuple(limit for limit in policy.limits if limit.valve or limit.inside or limit.dry),
+    )
+    return changed, warnings
 
 
 def _settled_by_rules(problem: Problem, general: bool) -> tuple[Places, Places]:

@@ -1,0 +1,88 @@
+"""A user's own columns for links or nodes, such as the material or the year of a pipe."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from pyasp.errors import InputError
+from pyasp.network.formats.sheet import Schema, plain_cell, plain_numbers, word
+from pyasp.network.formats.text import shown
+from pyasp.network.model import Network
+from pyasp.network.tables.elements import Named
+from pyasp.network.tables.table import LINK_COLUMN, NODE_COLUMN, Table, TableSource, read_table
+
+_KEYS = LINK_COLUMN | NODE_COLUMN | {"id": ("id", "element", "name")}
+_SCHEMA = Schema("row", _KEYS, (("link",), ("node",), ("id",)))
+# A leading zero marks a code, such as that of a district.
+_CODE = re.compile(r"0\d+")
+_DIGITS = re.compile(r"[^A-DF-Za-df-z_]*\d[^A-DF-Za-df-z_]*")
+_MISSING = ("", "NaN", "nan", "NULL", "<Null>", "#N/A")
+_TOTALS = ("total", "grandtotal", "sum")
+
+Owner = tuple[Literal["link", "node"], str]
+
+
+@dataclass(frozen=True)
+class Column:
+    """The cells that are not blank, by the kind and the id of their element."""
+
+    where: str
+    title: str
+    values: dict[Owner, float | str]
+
+
+def read_attributes(source: TableSource, network: Network) -> tuple[list[Column], list[str]]:
+    """The columns of a table, and warnings."""
+    return read_table(source, _SCHEMA, lambda table: _columns(table, network))
+
+
+def _columns(table: Table, network: Network) -> tuple[list[Column], list[str]]:
+    keys = table.columns.keys() - {"id"} or {"id"}
+    owners, taken = _owners(table, network), {table.columns[key] for key in keys}
+    titles = {at: str(title).strip() for at, title in enumerate(table.header) if at not in taken}
+    for row in owners:
+        if any(str(cell).strip() for cell in table.rows[row][len(table.header) :]):
+            raise table.fault(row, "there are more cells than columns; write numbers with a decimal point")
+    columns = [_column(table, at, title, owners) for at, title in titles.items() if title]
+    if not owners or not columns:
+        raise InputError(f"{table.where}: there is no {'other column' if owners else 'row'} beside the ids")
+    texts = [value for column in columns for value in column.values.values() if isinstance(value, str)]
+    return columns, [f"{table.where}: {doubt}" for doubt in table.doubts([*titles.values(), *texts])]
+
+
+def _owners(table: Table, network: Network) -> dict[int, Owner]:
+    """By row. One that names both a link and a node is about the link."""
+    bare = not table.columns.keys() & {"link", "node"}
+    links = Named(table, "link", (*network.links, *network.omitted_links), "id" if bare else "link")
+    nodes = Named(table, "node", (*network.nodes, *network.omitted_nodes), "id" if bare else "node")
+    rows = [row for row in range(len(table.rows)) if not (links.blank(row) and nodes.blank(row))]
+    # A spreadsheet's last row may add up the others.
+    if rows and word(links.cells[last := rows[-1]] or nodes.cells[last]) in _TOTALS:
+        rows = rows if links.matches(last) or nodes.matches(last) else rows[:-1]
+    of_nodes = {row for row in rows if links.blank(row)}
+    if bare:
+        as_links, as_nodes = (sum(bool(named.matches(row)) for row in rows) for named in (links, nodes))
+        if as_links == as_nodes > 0:
+            raise InputError(
+                f"{table.where}: the ids fit links and nodes alike; name the column 'link' or 'node'"
+            )
+        of_nodes = set(rows) if as_nodes > as_links else of_nodes
+    return {
+        row: ("node", str(nodes.one(row).id)) if row in of_nodes else ("link", str(links.one(row).id))
+        for row in rows
+    }
+
+
+def _column(table: Table, position: int, title: str, owners: dict[int, Owner]) -> Column:
+    cells = table.cells(position)
+    texts = {row: plain_cell(cells[row], guarded=bool(table.sheet)) for row in owners}
+    read: dict[int, float | str] = {row: text for row, text in texts.items() if text not in _MISSING}
+    numeric = [row for row in read if _DIGITS.fullmatch(texts[row]) and not _CODE.fullmatch(texts[row])]
+    numbers = zip(numeric, plain_numbers([texts[row] for row in numeric]), strict=True)
+    read |= {row: number for row, number in numbers if number is not None}
+    values: dict[Owner, float | str] = {}
+    for row, value in read.items():
+        if values.setdefault(owners[row], value) != value:
+            kind, name = owners[row]
+            raise table.fault(row, f"{kind} {shown(name)} has another {shown(title)} in an earlier row")
+    return Column(table.where, title, values)

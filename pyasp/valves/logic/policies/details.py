@@ -1,0 +1,119 @@
+"""The facts that only a policy reads: what the model and the user's tables say of each element."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from clingo import Function, Number, String, Symbol
+
+from pyasp.asp.outline import Signature
+from pyasp.errors import InputError, suggestion
+from pyasp.network.formats.sheet import title_word
+from pyasp.network.formats.text import shown
+from pyasp.network.model import Link, Network, Node
+from pyasp.network.tables.attributes import Column, Owner
+from pyasp.valves.logic.policies.vocabulary import PolicyText
+
+_LARGEST = 2**31 - 1
+_KIND, _TAG, _ATTRIBUTE, _CUSTOMER = ("kind", 2), ("tag", 2), ("attribute", 3), ("customer", 3)
+
+
+class Details:
+    """Only what the policy reads is stated, so a column that it ignores can hold anything."""
+
+    def __init__(self, network: Network, columns: Sequence[Column], text: PolicyText) -> None:
+        self._network, self._columns, self._text = network, columns, text
+        self.warnings: list[str] = []
+
+    def facts(self) -> list[Symbol]:
+        links = self._network.links
+        rows: dict[Signature, Iterable[list[Symbol]]] = {
+            ("diameter", 2): (self._measure(link, link.diameter) for link in links if link.diameter),
+            ("metres", 2): (self._measure(link, link.length) for link in links),
+            _KIND: ([_element(owner), String(each.kind)] for owner, each in self._elements()),
+            _TAG: ([_element(owner), String(each.tag)] for owner, each in self._elements() if each.tag),
+            _ATTRIBUTE: self._attributes(),
+            _CUSTOMER: self._customers(),
+        }
+        self._check_texts()
+        return [
+            Function(name, row)
+            for name, arity in rows
+            if (name, arity) in self._text.said.uses
+            for row in rows[name, arity]
+        ]
+
+    def _elements(self) -> Iterator[tuple[Owner, Node | Link]]:
+        yield from ((("node", str(node.id)), node) for node in self._network.nodes if not node.hidden)
+        yield from ((("link", str(link.id)), link) for link in self._network.links)
+
+    def _has(self, owner: Owner) -> bool:
+        return owner[1] in (self._network.node_index if owner[0] == "node" else self._network.link_index)
+
+    def _measure(self, link: Link, amount: float) -> list[Symbol]:
+        return [String(str(link.id)), _number(amount, f"{self._network.where}: link {shown(link.id)}")]
+
+    def _customers(self) -> Iterator[list[Symbol]]:
+        for each in self._network.customers:
+            home: Owner = ("link", str(each.link)) if each.node is None else ("node", str(each.node))
+            if self._has(home):
+                yield [String(each.id), _element(home), String(each.category)]
+
+    def _attributes(self) -> Iterator[list[Symbol]]:
+        """A column goes by the policy's spelling of its title, and by its own if the policy names none like it."""
+        asked = self._text.texts(_ATTRIBUTE, 1)
+        exact = {column.title for column in self._columns}
+        for column in self._columns:
+            alike = (
+                each
+                for each in asked
+                if each and each not in exact and title_word(each) == title_word(column.title)
+            )
+            titles = [*alike, *[column.title] * (column.title in asked)]
+            for title in titles or [column.title] * (None in asked):
+                yield from ([_element(owner), String(title), value] for owner, value in self._values(column))
+
+    def _values(self, column: Column) -> Iterator[tuple[Owner, Symbol]]:
+        where = f"{column.where}: column {shown(column.title)}"
+        numbers = [value for value in column.values.values() if not isinstance(value, str)]
+        if broken := next((each for each in numbers if not each.is_integer()), None):
+            self.warnings.append(
+                f"{where}: clingo has only whole numbers, so such as {broken:g} are rounded; a smaller unit keeps them"
+            )
+        if numbers and (texts := [value for value in column.values.values() if isinstance(value, str)]):
+            self.warnings.append(
+                f"{where}: it has numbers and text, such as {shown(texts[0])}; to clingo a text exceeds every number"
+            )
+        for owner, value in column.values.items():
+            if self._has(owner):
+                yield owner, String(value) if isinstance(value, str) else _number(value, where)
+
+    def _check_texts(self) -> None:
+        """Warn of a text in the policy that nothing in the data can match."""
+        network, text = self._network, self._text
+        for predicate, position, noun, found in (
+            (_KIND, 1, "element is of kind", (each.kind for _, each in self._elements())),
+            (_TAG, 1, "element has the tag", (each.tag for _, each in self._elements())),
+            (
+                _CUSTOMER,
+                2,
+                "customer of --customers has the class",
+                (each.category for each in network.customers),
+            ),
+            (_ATTRIBUTE, 1, "table of --attributes has the column", (each.title for each in self._columns)),
+        ):
+            if predicate in text.said.uses and predicate not in text.said.derives:
+                known, same = set(found), title_word if predicate == _ATTRIBUTE else str
+                self.warnings += [
+                    f"{place}: no {noun} {shown(word)}{suggestion(word, known)}"
+                    for word, place in text.texts(predicate, position).items()
+                    if word and same(word) not in map(same, known) and text.is_own(place)
+                ]
+
+
+def _element(owner: Owner) -> Symbol:
+    return Function(owner[0], [String(owner[1])])
+
+
+def _number(amount: float, where: str) -> Symbol:
+    if not abs(amount) <= _LARGEST:
+        raise InputError(f"{where}: {amount:,.0f} overflows clingo's integers, which end at {_LARGEST:,}")
+    return Number(round(amount))

@@ -1,0 +1,154 @@
+"""From the atoms that a policy derives to a checked `Policy`."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from typing import TypeVar
+
+from clingo import Symbol, SymbolType
+
+from pyasp.asp.outline import Signature
+from pyasp.errors import InputError, suggestion
+from pyasp.network.formats.text import listed
+from pyasp.valves.logic.policies.vocabulary import PolicyText
+from pyasp.valves.logic.rule_checks import Ids
+from pyasp.valves.problem.graph import Graph, Places
+from pyasp.valves.problem.policy import Limit, Policy
+from pyasp.valves.problem.scaling import LARGEST_TOTAL
+
+_Key = TypeVar("_Key")
+_PRICE, _RATE, _PRIORITY = ("price", 3), ("break_rate", 2), ("priority", 2)
+_FORBIDDEN, _LIMIT, _COUNTS = ("forbidden", 2), ("limit", 2), ("counts", 3)
+
+
+class Outputs:
+    """What a policy says of a part that is left out of the network is dropped."""
+
+    def __init__(self, graph: Graph, text: PolicyText, atoms: Mapping[Signature, list[Symbol]]) -> None:
+        self._graph, self._text, self._atoms = graph, text, atoms
+        self._ids = Ids(graph)
+
+    def policy(self) -> Policy:
+        forbidden = frozenset(self._place(atom) for atom in self._atoms[_FORBIDDEN])
+        barred = frozenset(place for place in forbidden if place is not None)
+        priorities = ((self._element(atom, atom.arguments[0]), atom) for atom in self._atoms[_PRIORITY])
+        return Policy(
+            self._text.files,
+            self._prices(barred),
+            self._rates(),
+            self._amounts(priorities),
+            barred,
+            self._limits(),
+        )
+
+    def _prices(self, forbidden: Places) -> tuple[int, ...] | None:
+        if not self._atoms[_PRICE]:
+            return None
+        graph = self._graph
+        prices = self._amounts((self._place(atom), atom) for atom in self._atoms[_PRICE])
+        places, needless = (
+            range(2 * graph.links),
+            {*forbidden, *graph.installed, *graph.built_in, *graph.closed_places},
+        )
+        missing = [
+            graph.valve(place).name for place in places if place not in prices and place not in needless
+        ]
+        self._refuse_missing(_PRICE, "place", missing, "each place that can take a new valve")
+        return tuple(prices.get(place, 0) for place in places)
+
+    def _rates(self) -> tuple[int, ...] | None:
+        if not self._atoms[_RATE]:
+            return None
+        graph = self._graph
+        rates = self._amounts(
+            (self._number(atom, "link", atom.arguments[0]), atom) for atom in self._atoms[_RATE]
+        )
+        weighed = [link for link, hazard in enumerate(graph.hazard) if hazard]
+        missing = [str(graph.network.links[link].id) for link in weighed if link not in rates]
+        self._refuse_missing(_RATE, "link", missing, "each link with a length")
+        if not any(rates[link] for link in weighed):
+            raise InputError(
+                f"{self._text.said.derives[_RATE]}: every break_rate is 0, so there is no mean loss"
+            )
+        return tuple(rates.get(link, 0) for link in range(graph.links))
+
+    def _refuse_missing(self, predicate: Signature, noun: str, missing: Collection[str], each: str) -> None:
+        if missing:
+            raise InputError(
+                f"{self._text.said.derives[predicate]}: {predicate[0]} is missing for {listed(noun, missing)}; "
+                f"once any is derived, {each} needs one"
+            )
+
+    def _limits(self) -> tuple[Limit, ...]:
+        most = self._amounts((_name(atom.arguments[0]), atom) for atom in sorted(self._atoms[_LIMIT]))
+        counted: dict[tuple[str, str], Counter[int]] = defaultdict(Counter)
+        for atom in self._atoms[_COUNTS]:
+            name, what = _name(atom.arguments[0]), atom.arguments[1]
+            if name not in most:
+                raise self._fault(atom, f"there is no limit/2 named {name}{suggestion(name, most)}")
+            if not (what.match("valve", 0) or what.match("inside", 1) or what.match("dry", 1)):
+                raise self._fault(atom, f"what counts is valve, inside(Element) or dry(Element), not {what}")
+            element = self._element(atom, what.arguments[0]) if what.arguments else 0
+            if (amount := self._amount(atom)) and element is not None:
+                counted[name, what.name][element] += amount
+        limits = []
+        for name in most:
+            inside, dry = (dict(sorted(counted[name, what].items())) for what in ("inside", "dry"))
+            valve = counted[name, "valve"][0]
+            if valve * 2 * self._graph.links + sum(inside.values()) + sum(dry.values()) > LARGEST_TOTAL:
+                raise InputError(
+                    f"{self._text.said.derives[_COUNTS]}: the amounts of limit {name} could overflow, as all "
+                    f"together exceed {LARGEST_TOTAL:,}; use a larger unit"
+                )
+            limits.append(Limit(name, most[name], valve, inside, dry))
+        return tuple(limits)
+
+    def _amounts(self, keyed: Iterator[tuple[_Key | None, Symbol]]) -> dict[_Key, int]:
+        """The last argument of the one atom that each key may have."""
+        first: dict[_Key, Symbol] = {}
+        for key, atom in keyed:
+            if key is not None and (other := first.setdefault(key, atom)) is not atom:
+                raise self._fault(atom, f"it contradicts {other}; only one may be derived")
+        return {key: self._amount(atom) for key, atom in first.items()}
+
+    def _amount(self, atom: Symbol) -> int:
+        amount = atom.arguments[-1]
+        if amount.type != SymbolType.Number or amount.number < 0:
+            raise self._fault(atom, f"{amount} is not a whole number from 0")
+        if amount.number > LARGEST_TOTAL:
+            raise self._fault(atom, f"above {LARGEST_TOTAL:,} sums could overflow; use a larger unit")
+        return amount.number
+
+    def _number(self, atom: Symbol, kind: str, name: Symbol) -> int | None:
+        """The position of a link or a node."""
+        try:
+            return self._ids.number(kind, name)
+        except LookupError as error:
+            raise self._fault(atom, str(error)) from None
+
+    def _element(self, atom: Symbol, term: Symbol) -> int | None:
+        if not (term.match("link", 1) or term.match("node", 1)):
+            raise self._fault(atom, f"write an element as link({term}) or node({term})")
+        number = self._number(atom, term.name, term.arguments[0])
+        return number if number is None or term.name == "node" else self._graph.nodes + number
+
+    def _place(self, atom: Symbol) -> int | None:
+        graph, (link_id, node_id, *_) = self._graph, atom.arguments
+        link, node = self._number(atom, "link", link_id), self._number(atom, "node", node_id)
+        if link is None or node is None:
+            return None
+        for place in (2 * link, 2 * link + 1):
+            if graph.node_at[place] == node:
+                return place
+        if any(valve.closed and valve.link == graph.network.links[link].id for valve in graph.network.layer):
+            return None  # the link was cut from this node
+        raise self._fault(atom, f"node {node_id.string!r} is not an end of link {link_id.string!r}")
+
+    def _fault(self, atom: Symbol, cause: str) -> InputError:
+        """At the line that states the atom as a fact, or else at the first that derives its predicate."""
+        places = (source.place_of(str(atom)) for source in self._text.sources)
+        place = next(filter(None, places), self._text.said.derives[atom.name, len(atom.arguments)])
+        return InputError(f"{place}: {atom}: {cause}")
+
+
+def _name(symbol: Symbol) -> str:
+    return symbol.string if symbol.type == SymbolType.String else str(symbol)

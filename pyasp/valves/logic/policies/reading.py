@@ -1,0 +1,71 @@
+"""Ground the policy files of a run, once and together."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from clingo import Symbol
+
+from pyasp.asp.answer import Statement
+from pyasp.asp.outline import Signature
+from pyasp.files import encoding_path
+from pyasp.network.tables.attributes import Column
+from pyasp.valves.logic.facts import Facts
+from pyasp.valves.logic.policies.details import Details
+from pyasp.valves.logic.policies.outputs import Outputs
+from pyasp.valves.logic.policies.vocabulary import DETAILS, OUTPUTS, PolicyText
+from pyasp.valves.logic.rule_checks import Ids
+from pyasp.valves.problem.policy import Policy
+from pyasp.valves.problem.statement import Problem
+
+
+def read_policy(
+    problem: Problem, files: Sequence[Path], columns: Sequence[Column]
+) -> tuple[Policy, list[str]]:
+    """What the files derive for a problem that has no policy yet, and warnings."""
+    graph, text = problem.graph, PolicyText(files)
+    warnings = text.check(Ids(graph))
+    details = Details(graph.network, columns, text)
+    facts = [
+        *Facts(problem).inputs({("link", 3), ("one_way", 1), ("forbidden", 2), *text.said.uses}),
+        *details.facts(),
+    ]
+    statement = Statement(files, [encoding_path("valves/shared/network.lp")], facts, text)
+    atoms, said = statement.answer(OUTPUTS)
+    policy = Outputs(graph, text, atoms).policy()
+    warnings += [
+        *details.warnings,
+        *said,
+        *_without_effect(text, atoms, facts),
+        *_idle(text, policy, problem),
+    ]
+    return policy, warnings
+
+
+def _without_effect(
+    text: PolicyText, atoms: Mapping[Signature, list[Symbol]], facts: list[Symbol]
+) -> Iterator[str]:
+    said = text.said
+    if not said.derives.keys() & OUTPUTS.keys():
+        yield f"{text.files[0]}: the policy derives nothing that has an effect"
+    for (name, arity), place in said.derives.items():
+        if (name, arity) in OUTPUTS and not atoms[name, arity]:
+            stated = {fact.name for fact in facts}
+            lacking = [
+                f"{each}/{count}"
+                for each, count in DETAILS
+                if (each, count) in said.uses and each not in stated
+            ]
+            cause = f", which has no {' or '.join(lacking)}" if lacking else ""
+            yield f"{place}: no {name}/{arity} is derived for this network{cause}"
+
+
+def _idle(text: PolicyText, policy: Policy, problem: Problem) -> Iterator[str]:
+    for limit in policy.limits:
+        if not (limit.valve or limit.inside or limit.dry):
+            yield f"{text.said.derives['limit', 2]}: nothing counts towards limit {limit.name}"
+    if (
+        policy.rates
+        and len({rate for rate, hazard in zip(policy.rates, problem.graph.hazard, strict=True) if hazard})
+        == 1
+    ):
+        yield f"{text.said.derives['break_rate', 2]}: every link has the same break_rate, which changes nothing"
