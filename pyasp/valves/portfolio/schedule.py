@@ -64,7 +64,7 @@ class _Runner:
     gain: float = 0.0
 
     def index(self, task: _Task) -> float:
-        return task.weight * (task.outlook.promise + self.gain) / (self.spent + task.outlook.entry)
+        return (task.weight * task.outlook.promise + self.gain) / (self.spent + task.outlook.entry)
 
 
 class Schedule:
@@ -84,7 +84,8 @@ class Schedule:
         for number, budget in enumerate(budgets):
             if (outlook := contender.outlook(board.problem, budget)).promise > 0:
                 own = contender.whole_front or (home + number) % lanes == self._lane
-                runner.tasks.append(_Task(budget, outlook, 1.0 if own else _AWAY))
+                # Another lane's are taken from the end that it gets to last.
+                runner.tasks.insert(len(runner.tasks) * own, _Task(budget, outlook, 1.0 if own else _AWAY))
         if runner.tasks:
             self._runners.append(runner)
 

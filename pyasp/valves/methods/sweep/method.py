@@ -1,14 +1,13 @@
 """Answer each question with the relaxation, and where that leaves it open, with a search for a cover."""
 
 import math
-from collections.abc import Generator
 
 from pyasp.valves.methods.board import Board
 from pyasp.valves.methods.narrowing import Narrowing
 from pyasp.valves.methods.steps import Answer, Outcome, Steps
 from pyasp.valves.methods.sweep import diagram
 from pyasp.valves.methods.sweep.cover import Cover
-from pyasp.valves.methods.sweep.kernel.records import EXHAUSTED, FOUND, Listing
+from pyasp.valves.methods.sweep.kernel.records import EXHAUSTED, FOUND, PAUSED
 from pyasp.valves.methods.sweep.order import narrow_order
 from pyasp.valves.methods.sweep.regions import Ask, Regions
 from pyasp.valves.methods.sweep.relaxation import Relaxation
@@ -19,8 +18,10 @@ _STEPS_A_WORK = 5e7
 _MOST_PIECES, _MOST_STATES = 1_000, 4_000_000
 # How many regions a listing may have for each unit of effort, and how many words their sets may take in all.
 _ROWS_A_WORK, _MOST_WORDS = 400_000, 12_000_000
-# With more regions than this, better duals are worth their cost.
-_MANY_ROWS = 20_000
+_LEAST_SHARE = 0.01
+# The share of its effort that a cover gets before better duals are worth their cost.
+_BEFORE_CENTRING = 0.4
+_SLACK_A_WORK = 0.6
 _SITTING_STEPS = 5_000_000
 _KEPT = 12
 
@@ -44,23 +45,48 @@ class Sweep(Narrowing):
             self.refute(self.board.budgets[-1], most_loss)
             return Outcome.REFUTED
         spare = budget - problem.least_cost
-        yield from self._relax(relaxation, spare, effort)
+        # With much slack, covers are many and poor. A tighter question finds a better one sooner.
+        yield from self._relax(relaxation, spare, effort, _SLACK_A_WORK * effort)
         if relaxation.least_price > spare:
             return Outcome.REFUTED
-        if not relaxation.converged:
+        if not relaxation.converged or relaxation.slack(spare) > _SLACK_A_WORK * effort:
             return Outcome.BLOCKED if relaxation.failed else Outcome.UNKNOWN
-        listing, whole = yield from self._list(relaxation, spare, effort)
-        cover, steps = Cover(relaxation, listing, spare), 0.0
-        while steps < effort * _STEPS_A_WORK:
-            state, taken = cover.search(_SITTING_STEPS)
-            if state == FOUND:
-                places = placement(problem, relaxation.regions.pieces, cover.found())
-                return self._offer(places, budget, most_loss)
-            if state == EXHAUSTED and whole:
-                self.refute(budget, most_loss)
-                return Outcome.REFUTED
-            yield taken / _STEPS_A_WORK
-            steps += math.inf if state == EXHAUSTED else taken
+        outcome = Outcome.UNKNOWN
+        if not relaxation.centred:
+            outcome = yield from self._cover(relaxation, budget, _BEFORE_CENTRING * effort)
+        if outcome is Outcome.UNKNOWN:
+            relaxation.centre()
+            yield from self._relax(relaxation, spare, 4 * effort, math.inf)
+            outcome = yield from self._cover(relaxation, budget, effort)
+        return outcome
+
+    def _cover(self, relaxation: Relaxation, budget: int, effort: float) -> Answer:
+        """Search the regions that a cover can use; or, if they are too many and the duals are centred, the best."""
+        problem, regions, share = self.board.problem, relaxation.regions, 1.0
+        spare = budget - problem.least_cost
+        rows = int(min(effort * _ROWS_A_WORK, _MOST_WORDS / regions.words))
+        while True:
+            ask = Ask(relaxation.most_weight, share * relaxation.most_excess(spare), spare)
+            found = regions.find(relaxation.duals.values, ask, rows + 1, rows)
+            if found.whole or share < _LEAST_SHARE:
+                break
+            yield found.steps / _STEPS_A_WORK
+            if not relaxation.centred:
+                return Outcome.UNKNOWN
+            share /= 2
+        cover = Cover(relaxation, found.listing, spare)
+        state, steps = PAUSED, found.steps
+        while state == PAUSED and effort > 0:
+            yield steps / _STEPS_A_WORK
+            state, steps = cover.search(_SITTING_STEPS)
+            effort -= steps / _STEPS_A_WORK
+        if state == FOUND:
+            return self._offer(
+                placement(problem, regions.pieces, cover.found()), budget, relaxation.most_weight
+            )
+        if state == EXHAUSTED and found.whole and share == 1:
+            self.refute(budget, relaxation.most_weight)
+            return Outcome.REFUTED
         return Outcome.UNKNOWN
 
     def _offer(self, places: Places, budget: int, most_loss: float) -> Outcome:
@@ -91,34 +117,17 @@ class Sweep(Narrowing):
                 del known[next(iter(known))]
         return known[most_loss]
 
-    def _relax(self, relaxation: Relaxation, spare: int, effort: float) -> Steps:
+    def _relax(self, relaxation: Relaxation, spare: int, effort: float, most_slack: float) -> Steps:
         """Improve the relaxation until it is solved or refutes. It speaks for every budget of a front."""
         problem = self.board.problem
         while True:
             self.refute(problem.least_cost + relaxation.least_price - 1, relaxation.most_weight)
-            if relaxation.converged or relaxation.failed or relaxation.least_price > spare or effort <= 0:
+            if relaxation.converged or relaxation.failed or relaxation.least_price > spare:
+                return
+            if effort <= 0 or relaxation.slack(spare) > most_slack:
                 return
             effort -= (work := relaxation.improve() / _STEPS_A_WORK)
             yield work
-
-    def _list(
-        self, relaxation: Relaxation, spare: int, effort: float
-    ) -> Generator[float, None, tuple[Listing, bool]]:
-        """The regions that a cover can use, and True; or, if they are too many, the best of them and False."""
-        regions, share = relaxation.regions, 1.0
-        most = int(min(effort * _ROWS_A_WORK, _MOST_WORDS / regions.words))
-        while True:
-            ask = Ask(relaxation.most_weight, share * relaxation.most_excess(spare), spare)
-            rows = most if relaxation.centred else min(most, _MANY_ROWS)
-            found = regions.find(relaxation.duals.values, ask, rows + 1, rows)
-            yield found.steps / _STEPS_A_WORK
-            if found.whole or share < 0.01:
-                return found.listing, found.whole and share == 1
-            if relaxation.centred:
-                share *= 0.6
-            else:
-                relaxation.centre()
-                yield from self._relax(relaxation, spare, math.inf)
 
 
 def _regions(board: Board, roomy: bool) -> Regions | None:

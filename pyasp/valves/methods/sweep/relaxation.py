@@ -19,6 +19,7 @@ _STEADINESS = 0.8
 _CLOSE = 0.02
 _CENTRING_LOSS = 1e-4
 _STEPS_AN_ENTRY = 100
+_FIRST_FINE, _FINE_GROWTH, _UNMET = 1.5, 1.3, 1e-5
 _COLUMNS_A_ROW = 8
 _STEPS_A_PIVOT_AND_ROW = 15.0
 
@@ -50,24 +51,26 @@ class Relaxation:
         self._districts = len(set(components(len(pieces), (each[:2] for each in priced)))) - int(heavy.sum())
         self._cheapest = min((price for *_, price in priced), default=math.inf) / regions.unit
         self.duals = Duals(np.zeros(len(pieces) + 1), 0.0)
+        # The LP's optimum with the regions so far, which more regions can only lower.
+        self._value = math.inf
         self.converged = self.failed = self.centred = False
-        self._highs = self._program()
-        self._columns = Listing(*(each[:0] for each in regions.empty))
-        self._guess = np.append(2 * regions.weights / most_weight, 0.0)
+        self._guess: Reals | None = np.append(2 * regions.weights / most_weight, 0.0)
         if earlier:
-            self._guess = earlier.duals.values * earlier.most_weight / most_weight
+            self._guess = earlier.duals.values.clip(0) * earlier.most_weight / most_weight
+        # A row may be left unmet for a fine, which caps its dual. Wild duals would make pricing slow and useless.
+        self._fines = _FIRST_FINE * (self._guess + np.append(regions.weights / most_weight, 0.1) + 0.01)
+        self._highs = self._program()
+        self._columns = regions.empty
+        if earlier:
             fit = earlier._columns.regions["weight"] <= most_weight
             self._add(Listing(*(each[fit] for each in earlier._columns)))
-        self._first = True
 
     def _program(self) -> highspy.Highs:
         highs = quiet_highs(primal=True)
         needs = np.append(~self.heavy, self._fewest).astype(float)
         every, ones = np.arange(len(needs)), np.ones(len(needs))
         highs.addRows(len(needs), needs, math.inf * ones, 0, every, every, np.zeros(0))
-        # Leaving a row unmet is allowed at a high price, so that the LP always has a solution.
-        dear = sum(sum(piece.borders.values()) for piece in self.regions.pieces) / self.regions.unit + 1
-        highs.addCols(len(needs), dear * ones, 0 * ones, math.inf * ones, len(needs), every, every, ones)
+        highs.addCols(len(needs), self._fines, 0 * ones, math.inf * ones, len(needs), every, every, ones)
         return highs
 
     @property
@@ -81,11 +84,15 @@ class Relaxation:
         count = self._fewest if values[-1] >= 0 else self._districts + borders / self._cheapest
         return float(borders - values[:-1].sum() - values[-1] * count) + _EPSILON
 
+    def slack(self, price: int) -> float:
+        """In borders, how much cheaper than this price the relaxation is known to get."""
+        return (price - self.ring_price / 2) / self.regions.unit - self._value
+
     def improve(self) -> float:
         """One round: solve with the regions so far, and add some that are missing. Returns the steps taken."""
-        if self._first:
-            self._first = False
-            return self._price(self._guess, None)[0]
+        if (guess := self._guess) is not None:
+            self._guess = None
+            return self._price(guess, None)[0]
         highs = self._highs
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
@@ -93,6 +100,8 @@ class Relaxation:
             return 0.0
         steps = _STEPS_A_PIVOT_AND_ROW * (highs.getInfo().simplex_iteration_count + 50) * highs.getNumRow()
         value, duals = highs.getObjectiveValue(), np.maximum(0.0, highs.getSolution().row_dual)
+        unmet = np.flatnonzero(np.array(highs.getSolution().col_value[: len(duals)]) > _UNMET)
+        self._value = math.inf if len(unmet) else value
         if self.centred:
             steps = _STEPS_AN_ENTRY * highs.getNumNz()
         else:
@@ -102,12 +111,16 @@ class Relaxation:
             steps += spent
             if added:
                 break
-        self.converged = not added or (not self.centred and value - self.duals.bound < _CLOSE)
+        self._fines[unmet] *= _FINE_GROWTH if added else 2 * _FINE_GROWTH
+        highs.changeColsCost(len(unmet), unmet, self._fines[unmet])
+        self.converged = not len(unmet) and (
+            not added or (not self.centred and value - self.duals.bound < _CLOSE)
+        )
         return steps
 
     def centre(self) -> None:
         """From now on, take duals from the middle of the optimal ones: at a corner, far more regions tie."""
-        self.centred, self.converged = True, False
+        self.centred, self.converged = True, self.centred and self.converged
         self._highs.setOptionValue("solver", "ipm")
         self._highs.setOptionValue("run_crossover", "off")
 

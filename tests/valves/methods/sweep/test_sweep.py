@@ -84,7 +84,7 @@ def test_its_bounds_hold_with_one_way_links_and_limits(seed):
 
 @pytest.mark.parametrize("seed", seeds(4))
 def test_it_agrees_with_the_catalogue_up_to_a_valve_on_every_pipe(seed, monkeypatch):
-    monkeypatch.setattr(method, "_MANY_ROWS", 5)  # so that it centres its duals too
+    monkeypatch.setattr(method, "_BEFORE_CENTRING", 1e-5)  # so that it centres its duals too
     network = generate(
         20, seed=seed, loops=0.3, sources=1 + seed % 2, demand_on=["links", "nodes"][seed % 4 // 3]
     )
