@@ -24,9 +24,23 @@ if TYPE_CHECKING:
     from pyasp.response.solve import respond, score_schedule
     from pyasp.valves.evaluation import evaluate
     from pyasp.valves.info import NetworkInfo, network_info
-    from pyasp.valves.options import ValveOptions
+    from pyasp.valves.options import EvaluationOptions, ValveOptions
     from pyasp.valves.plain_facts import instance_facts
-    from pyasp.valves.result import Evaluation, Front, Isolation, Placement, Progress, Sector
+    from pyasp.valves.result import (
+        CriticalValve,
+        Evaluation,
+        Front,
+        Isolation,
+        LimitReport,
+        Operability,
+        Placement,
+        PolicyReport,
+        PressureReport,
+        Progress,
+        Restoration,
+        Saving,
+        Sector,
+    )
     from pyasp.valves.solve import place_valves, valve_front
 
 _NAMES = {
@@ -46,8 +60,22 @@ _NAMES = {
     "valves.evaluation": ["evaluate"],
     "valves.info": ["NetworkInfo", "network_info"],
     "valves.plain_facts": ["instance_facts"],
-    "valves.options": ["ValveOptions"],
-    "valves.result": ["Evaluation", "Front", "Isolation", "Placement", "Progress", "Sector"],
+    "valves.options": ["EvaluationOptions", "ValveOptions"],
+    "valves.result": [
+        "CriticalValve",
+        "Evaluation",
+        "Front",
+        "Isolation",
+        "LimitReport",
+        "Operability",
+        "Placement",
+        "PolicyReport",
+        "PressureReport",
+        "Progress",
+        "Restoration",
+        "Saving",
+        "Sector",
+    ],
     "valves.solve": ["place_valves", "valve_front"],
 }
 _MODULE_OF = {name: module for module, names in _NAMES.items() for name in names}

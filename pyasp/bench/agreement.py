@@ -30,7 +30,7 @@ def _refuted(rows: Sequence[Row]) -> Iterator[str]:
         for result in row.results if row.status == "done" else ():
             bound = result["value"] if result["status"] == "optimal" else result["lower_bound"]
             claims.append((result["budget"], bound, row))
-            used = len(result["valves"])
+            used = result["spent"] if row.money else len(result["valves"])
             if used not in best or result["value"] < best[used][0]:
                 best[used] = result["value"], row
     for budget, bound, row in claims:
@@ -39,6 +39,6 @@ def _refuted(rows: Sequence[Row]) -> Iterator[str]:
         if value < bound * (1 - 10 * TOLERANCE):
             claim = "no placement exists" if bound == math.inf else f"nothing beats {bound:.10g}"
             yield (
-                f"{row.label} proves that with {budget} valves {claim}, "
+                f"{row.label} proves that with {row.amount(budget)} {claim}, "
                 f"but {best[used][1].label} reaches {value:.10g} with {used}"
             )

@@ -10,7 +10,7 @@ from typing import Any, get_type_hints
 from pyasp.bench.rows import Kind
 from pyasp.bench.settings import typed, typed_table, whole_numbers
 from pyasp.errors import InputError
-from pyasp.network.formats.text import check_keys, first_reading, parse_toml, shown
+from pyasp.network.formats.text import check_keys, first_reading, number_or_range, parse_toml, shown
 from pyasp.network.generate import generate
 from pyasp.network.options import NetworkOptions
 from pyasp.network.tables.gis import file_and_layer
@@ -23,9 +23,9 @@ Settings = Mapping[str, Any]
 
 _READING = get_type_hints(NetworkOptions)
 _COMMON_KEYS = ("format", "name", "seeds", "time_limit", "memory_limit_mb", "defaults", "configurations")
-_KEYS = {"valves": ("networks", "valves", "front", *_READING), "response": ("scenarios",)}
+_KEYS = {"valves": ("networks", "valves", "budget", "front", *_READING), "response": ("scenarios",)}
 _ENTRY_KEYS = {
-    "valves": ("network", "generate", "name", "valves", "front", *_READING),
+    "valves": ("network", "generate", "name", "valves", "budget", "front", *_READING),
     "response": ("scenario", "name"),
 }
 _SUFFIXES = {"valves": (".json", ".inp", ".lp", ".asp"), "response": (".toml",)}
@@ -35,11 +35,15 @@ _DEFAULTS: dict[Kind, Settings] = {"valves": {"threads": 1, "time_limit": 60.0},
 
 @dataclass(frozen=True)
 class Instance:
-    """A network or scenario. `source` is a file, a shipped name, or the arguments of the generator."""
+    """A network or scenario. `source` is a file, a shipped name, or the arguments of the generator.
+
+    With `money`, the budgets are sums of it. A range of money is too long to list, and always one front.
+    """
 
     name: str
     source: Path | str | Settings
-    budgets: tuple[int, ...] | None
+    budgets: tuple[int, ...] | range | None
+    money: bool
     front: bool
     reading: NetworkOptions
     settings: Settings
@@ -133,11 +137,11 @@ def _instances(
         if (singular in entry) == ("generate" in entry):
             wanted = "either 'network' or 'generate'" if kind == "valves" else "'scenario'"
             raise InputError(f"{place}: give {wanted}")
-        valves, front = (entry.get(key, document.get(key)) for key in ("valves", "front"))
+        front = entry.get("front", document.get("front"))
         shared = Instance(
             typed(entry.get("name", ""), str, f"{place}: name"),
             "",
-            None if valves is None else whole_numbers(valves, f"{place}: valves"),
+            *_budgets(entry if {"valves", "budget"} & entry.keys() and kind == "valves" else document, place),
             front is not None and typed(front, bool, f"{place}: front"),
             _reading({**document, **entry}, folders, place),
             typed_table({key: entry[key] for key in entry if key in hints}, hints, place),
@@ -150,6 +154,21 @@ def _instances(
         else:
             for source in _sources(typed(entry[singular], str, place), _SUFFIXES[kind], folders, place):
                 yield replace(shared, name=shared.name or Path(source).stem, source=source)
+
+
+def _budgets(given: Settings, place: str) -> tuple[tuple[int, ...] | range | None, bool]:
+    """The budgets, and whether they are money."""
+    if "budget" not in given:
+        return whole_numbers(given["valves"], f"{place}: valves") if "valves" in given else None, False
+    if "valves" in given:
+        raise InputError(f"{place}: give either 'valves' or 'budget', which is money")
+    sums = given["budget"] if isinstance(given["budget"], list) else [given["budget"]]
+    asked = [number_or_range(str(each), f"{place}: budget") for each in sums]
+    if len(asked) == 1 and isinstance(asked[0], range):
+        return asked[0], True
+    if any(isinstance(each, range) for each in asked):
+        raise InputError(f"{place}: budget: give a list of sums, or one range")
+    return whole_numbers(sums, f"{place}: budget"), True
 
 
 def _reading(given: Settings, folders: list[Path], place: str) -> NetworkOptions:

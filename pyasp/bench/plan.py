@@ -16,6 +16,7 @@ from pyasp.errors import InputError
 from pyasp.files import ENCODINGS
 from pyasp.network import Network, NetworkSource, Valve, read_network
 from pyasp.network.generate import generate
+from pyasp.network.tables.attributes import read_attributes
 from pyasp.network.tables.layers import read_layer
 from pyasp.response.options import ResponseOptions
 from pyasp.valves.options import REDUCTIONS, ValveOptions
@@ -35,6 +36,8 @@ class Job:
     input_hash: str
     encodings_hash: str
     shipped: str = portable(ENCODINGS)
+    # The budgets of its one run, if they are a range of money.
+    money_range: range | None = None
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,13 @@ def plan(campaign: Campaign) -> list[Run]:
         for name, own in campaign.configurations.items():
             settings = {**campaign.defaults, **instance.settings, **own}
             with _blamed(f"{campaign.where}: configuration {name}"):
-                jobs[name] = settings, prepare(subject, subject_hash, settings, campaign.folder)
+                job = prepare(subject, subject_hash, settings, campaign.folder)
+            if instance.money:
+                settings["budget_in"] = "money"
+                job = replace(
+                    job, money_range=instance.budgets if isinstance(instance.budgets, range) else None
+                )
+            jobs[name] = settings, job
         if len(runs) + len(groups) * len(campaign.seeds) * len(jobs) > MOST_RUNS:
             raise InputError(f"{campaign.where}: more than {MOST_RUNS:,} runs")
         for budgets, seed, name in itertools.product(groups, campaign.seeds, jobs):
@@ -112,11 +121,14 @@ def _network(instance: Instance) -> tuple[Network, str]:
         network.options.open,
         network.options.closed,
     )
-    return replace(network, path=None), digest(nodes, links, *(more if any(more) else ()))
+    money = ["money", isinstance(instance.budgets, range)] * instance.money
+    return replace(network, path=None), digest(nodes, links, *(more if any(more) else ()), *money)
 
 
 def _budget_groups(instance: Instance, network: Network) -> list[list[int] | None]:
     """The budgets of each run. None is the whole front."""
+    if isinstance(instance.budgets, range):
+        return [[instance.budgets[0], instance.budgets[-1]]]
     if instance.front:
         return [list(instance.budgets) if instance.budgets else None]
     if instance.budgets:
@@ -129,7 +141,7 @@ def _valve_job(network: Network, network_hash: str, given: Settings, folder: Pat
     from pyasp.valves.portfolio.methods import METHODS
     from pyasp.valves.posing.checks import check_encoding, check_options
 
-    options = {key: value for key, value in given.items() if key != "rules"}
+    options = {key: value for key, value in given.items() if key not in ("rules", "policy", "attributes")}
     for key in _LAYERS:
         if options.get(key):
             options[key] = read_layer(folder / options[key], network, whole_links=key == "forbidden").valves
@@ -156,8 +168,48 @@ def _valve_job(network: Network, network_hash: str, given: Settings, folder: Pat
             del options["encoding"]
     layers = [sorted(map(_hashed, options.get(key) or ())) for key in _LAYERS]
     per_pipe = full.valves_per_pipe or network.valves_per_pipe
-    input_hash = digest(network_hash, full.objective, per_pipe, layers, sources.add(rules))
+    more = [*_policy_hashes(network, given, folder, files, sources), *_pressure_hashes(network, full)]
+    input_hash = digest(network_hash, full.objective, per_pipe, layers, sources.add(rules), *more)
     return Job("valves", network, options, files, sources, input_hash, sources.add(used))
+
+
+def _policy_hashes(
+    network: Network, given: Settings, folder: Path, files: dict[str, str | list[str]], sources: Sources
+) -> Iterator[str]:
+    """Take the policies and their tables into `files` and `sources`, and hash all that a policy can read."""
+    from pyasp.valves.posing.policy import policy_files
+
+    names = [
+        folder / name if (folder / name).is_file() or Path(name).suffix else name
+        for name in given.get("policy", ())
+    ]
+    paths = {
+        "policy": list(policy_files(names)),
+        "attributes": [folder / name for name in given.get("attributes", ())],
+    }
+    for table in paths["attributes"]:
+        read_attributes(table, network)  # a bad one stops the campaign before its first run
+    if any(paths.values()):
+        files |= {key: list(map(portable, named)) for key, named in paths.items()}
+        nodes = [(node.kind, node.tag) for node in network.nodes]
+        links = [(link.kind, link.tag, link.diameter) for link in (*network.links, *network.omitted_links)]
+        yield digest(
+            sources.add(paths["policy"]),
+            sources.add_tables(paths["attributes"]),
+            nodes,
+            links,
+            network.customers,
+        )
+
+
+def _pressure_hashes(network: Network, options: ValveOptions) -> Iterator[str]:
+    from pyasp.valves.pressure.settings import pressure_settings
+
+    if pressure := pressure_settings(options.pressure, options.at, options.hours, options.scheduler):
+        from pyasp.valves.pressure.wiring import setup_of
+
+        setup = setup_of(network, pressure)
+        yield digest(setup.inp.text, *(value for name, value in vars(setup).items() if name != "inp"))
 
 
 def _hashed(valve: Valve) -> tuple[str, ...]:

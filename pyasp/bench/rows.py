@@ -38,9 +38,17 @@ class Row:
         return "..".join(map(str, sorted({self.budgets[0], self.budgets[-1]}))) if self.budgets else ""
 
     @property
+    def money(self) -> bool:
+        """Whether its budgets are money."""
+        return self.settings.get("budget_in") == "money"
+
+    @property
     def label(self) -> str:
-        valves = f", {self.span} valves" if self.budgets else ""
+        valves = f", {self.amount(self.span)}" if self.budgets else ""
         return f"{self.configuration} on {self.instance}{valves}, seed {self.seed}"
+
+    def amount(self, budget: object) -> str:
+        return f"a cost of {budget}" if self.money else f"{budget} valves"
 
     @property
     def cause(self) -> str:

@@ -1,4 +1,4 @@
-"""A snapshot of `.lp` files with all that they include, to hash and to carry to another machine."""
+"""A snapshot of `.lp` files with all that they include, and of tables, to hash and to carry to another machine."""
 
 import hashlib
 from collections.abc import Iterable
@@ -17,6 +17,13 @@ class Sources:
 
     def __init__(self) -> None:
         self._files: dict[str, tuple[str, list[tuple[int, int, str]]]] = {}
+        self._tables: dict[str, bytes] = {}
+
+    def add_tables(self, paths: Iterable[Path]) -> str:
+        """Take in files as they are, and return a hash of their contents."""
+        taken = {portable(path): path.read_bytes() for path in paths}
+        self._tables |= taken
+        return digest(*taken.values())
 
     def add(self, paths: Iterable[Path]) -> str:
         """Take in files, and return a hash of their contents and of all that they include."""
@@ -33,13 +40,16 @@ class Sources:
         return digest(*(self._files[name][0] for name in reached))
 
     def unpack(self, root: Path) -> None:
+        contents = dict(self._tables)
         for name, (text, includes) in self._files.items():
             for start, end, included in reversed(includes):
                 target = below(root, included).as_posix().replace("\\", "\\\\").replace('"', '\\"')
                 text = f'{text[:start]}#include "{target}".{text[end:]}'
+            contents[name] = text.encode()
+        for name, content in contents.items():
             path = below(root, name)
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text, "utf-8")
+            path.write_bytes(content)
 
 
 def portable(path: Path) -> str:

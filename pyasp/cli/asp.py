@@ -7,6 +7,8 @@ from typer import Option
 
 from pyasp.cli import console
 from pyasp.cli.flags import valves as flags
+from pyasp.cli.flags.groups import Fields
+from pyasp.cli.flags.losses import with_policy_flags
 from pyasp.cli.flags.network import with_network_flags
 from pyasp.network.options import NetworkOptions
 from pyasp.report.text import counted, table
@@ -15,16 +17,22 @@ from pyasp.valves.options import ValveOptions
 _DEFAULT = ValveOptions()
 
 
+@with_policy_flags
 @with_network_flags
 def facts(
     network: flags.Network,
-    reading: NetworkOptions,
     valves: Annotated[int | None, Option(metavar="N", help="The budget. Default: the file's.")] = None,
+    budget: Annotated[
+        int | None, Option(metavar="MONEY", help="In place of --valves: a sum, at the policy's prices.")
+    ] = None,
     objective: flags.Objective = _DEFAULT.objective,
     existing: flags.Existing = None,
     forbidden: flags.Forbidden = None,
     valves_per_pipe: flags.ValvesPerPipe = None,
     cycles: flags.Cycles = _DEFAULT.cycles,
+    *,
+    policy_flags: Fields,
+    reading: NetworkOptions,
 ) -> None:
     """Print a network as ASP facts, for plain clingo."""
     from pyasp.network import read_network
@@ -36,8 +44,9 @@ def facts(
         forbidden=forbidden or (),
         valves_per_pipe=valves_per_pipe,
         cycles=cycles,
+        **policy_flags,
     )
-    text, warnings = facts_with_warnings(read_network(network, reading), valves, options)
+    text, warnings = facts_with_warnings(read_network(network, reading), valves, options, budget)
     console.warn(warnings)
     console.show(text.rstrip("\n"), data=True)
 

@@ -6,12 +6,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from pyasp.cli import console, outputs
+from pyasp.cli import console, outputs, reporting
 from pyasp.cli.flags import valves as flags
+from pyasp.cli.flags.groups import Fields, flag_group
+from pyasp.cli.flags.losses import with_policy_flags, with_pressure_flags
 from pyasp.cli.flags.network import with_network_flags
 from pyasp.errors import InputError
 from pyasp.network.options import NetworkOptions
 from pyasp.report.text import json_text
+from pyasp.valves.options import EvaluationOptions
 
 _Layer = Annotated[
     Path | None,
@@ -19,10 +22,38 @@ _Layer = Annotated[
 ]
 
 
+_RISK: Fields = {
+    "operability": Annotated[
+        float | None,
+        Option(metavar="SHARE", help="Also give the expected loss if each valve closes with this chance."),
+    ],
+    "seed": Annotated[int, Option(metavar="N", help="Seed of its samples.")],
+    "rank": Annotated[
+        bool, Option(help="Rank the valves by the harm if they stick. With --pressure, that takes time.")
+    ],
+}
+_Ranking = Annotated[Path | None, Option(metavar="FILE.csv", help="Write the ranking of all valves.")]
+_Affected = Annotated[Path | None, Option(metavar="FILE.csv", help="Write who loses water in the break.")]
+
+
+def _check_files(output: list[Path], lists: list[Path], inputs: list[Path | None]) -> None:
+    from pyasp.report.valves.files import EXTENSIONS
+
+    outputs.check(output, EXTENSIONS, inputs)
+    outputs.check(lists, [".csv"], inputs)
+    taken = {path.resolve() for path in output}
+    for path in lists:
+        if path.resolve() in taken:
+            raise InputError(f"{path}: two outputs have this name")
+        taken.add(path.resolve())
+
+
+@flag_group("risk", "Valves that stick", _RISK, EvaluationOptions)
+@with_policy_flags
+@with_pressure_flags
 @with_network_flags
 def evaluate(
     network: flags.Network,
-    reading: NetworkOptions,
     layer: _Layer = None,
     broken: Annotated[
         list[str] | None,
@@ -37,22 +68,41 @@ def evaluate(
     ] = None,
     as_json: outputs.JsonFlag = False,
     output: flags.Outputs = None,
+    ranking: _Ranking = None,
+    affected: _Affected = None,
+    *,
+    risk: Fields,
+    policy_flags: Fields,
+    pressure_flags: Fields,
+    reading: NetworkOptions,
 ) -> None:
-    """Rank a valve layer's sectors by loss, or isolate a break."""
+    """Rank today's sectors and valves by loss, or plan the shut-off for a break."""
     from pyasp.network import read_network
-    from pyasp.report.valves import files as valve_files
-    from pyasp.report.valves import text as valve_text
+    from pyasp.report.valves.lists import affected_csv, ranking_csv
     from pyasp.valves import evaluation
 
+    options = EvaluationOptions(**risk | policy_flags | pressure_flags)
+    if affected and not broken:
+        raise InputError("--affected needs --break LINK")
+    if ranking and not options.rank:
+        raise InputError("--ranking and --no-rank are both given; choose one")
     model = read_network(network, reading)
     if layer is None and not any(link.isolates for link in (*model.links, *model.omitted_links)):
         console.warn(model.warnings)
         raise InputError(f"{model.where}: no valves to evaluate; give a LAYER, or --model-valves")
-    outputs.check(output or [], valve_files.EXTENSIONS, flags.files_read(model, layer))
-    result = evaluation.evaluate(model, layer or (), broken=broken, stuck=stuck or ())
+    lists = [(path, write) for path, write in ((ranking, ranking_csv), (affected, affected_csv)) if path]
+    _check_files(output or [], [path for path, _ in lists], flags.files_read(model, policy_flags, layer))
+    with console.progress_line() as update:
+        result = evaluation.evaluate(
+            model,
+            layer or (),
+            broken=broken,
+            stuck=stuck or (),
+            options=options,
+            progress=lambda done, total: update(f"simulated {done:,} of {total:,} shut-offs | Ctrl-C stops"),
+        )
     console.warn(result.warnings)
-    text = json_text(result.to_json()) if as_json else valve_text.result_text(result)
-    outputs.deliver(text, output or [], partial(valve_files.render, result))
+    reporting.deliver(result, as_json, output or [], {path: partial(write, result) for path, write in lists})
 
 
 @with_network_flags
@@ -61,7 +111,7 @@ def info(
 ) -> None:
     """Show sizes, demand, floor, and how the model is read."""
     from pyasp.network import read_network
-    from pyasp.report.valves.text import info_text
+    from pyasp.report.valves.info_text import info_text
     from pyasp.valves.info import network_info
 
     found = network_info(read_network(network, reading), layer or ())

@@ -1,6 +1,7 @@
 """The `--json` and `--output` flags: check the files before the work, and deliver the result after it."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from pyasp.cli.console import show, tell
 from pyasp.errors import InputError
 from pyasp.files import check_outputs, write_atomic
 
+Content = str | bytes
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document in place of the tables.")]
 
 
@@ -21,16 +23,22 @@ def check(outputs: Sequence[Path], extensions: Collection[str], inputs: Iterable
     check_outputs(outputs, [path for path in inputs if path])
 
 
-def deliver(text: str, outputs: Sequence[Path], render: Callable[[str], str | bytes]) -> None:
-    """Print `text`, then write `render(extension)` to each output. One failure does not stop the others."""
+def deliver(
+    text: str,
+    outputs: Sequence[Path],
+    render: Callable[[str], Content],
+    lists: Mapping[Path, Callable[[], Content]] | None = None,
+) -> None:
+    """Print `text`, then write `render(extension)` to each output, and the `lists`. One failure stops no other."""
+    files = {path: partial(render, path.suffix.lower()) for path in outputs} | dict(lists or {})
     failures = []
     try:
         show(text)
     except InputError as error:
         failures.append(str(error))
-    for path in dict.fromkeys(outputs):
+    for path, make in files.items():
         try:
-            content = render(path.suffix.lower())
+            content = make()
             write_atomic(
                 path, content.encode(errors="backslashreplace") if isinstance(content, str) else content
             )

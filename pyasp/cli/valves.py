@@ -2,25 +2,26 @@
 
 import math
 import time
-from functools import partial
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Context, Option
 
-from pyasp.cli import console, outputs
+from pyasp.cli import console, outputs, reporting
 from pyasp.cli.flags import valves as flags
 from pyasp.cli.flags.groups import Fields
 from pyasp.cli.flags.losses import with_policy_flags, with_pressure_flags
 from pyasp.cli.flags.methods import with_effort_flags, with_method_flags
 from pyasp.cli.flags.network import with_network_flags
-from pyasp.errors import InputError
+from pyasp.errors import InputError, NoResultError
 from pyasp.network.options import NetworkOptions
-from pyasp.report.text import figure, json_text, percent
-from pyasp.valves.options import REDUCTIONS, ValveOptions
+from pyasp.report.text import figure, percent
+from pyasp.valves.options import REDUCTIONS, ValveOptions, chosen_budget
 
 if TYPE_CHECKING:
-    from pyasp.valves.result import Placement, Progress
+    from pyasp.network.model import Network
+    from pyasp.valves.result import Front, Placement, Progress
 
 _DEFAULT = ValveOptions()
 # Python's start before the command runs, and its exit after.
@@ -32,7 +33,7 @@ def _progress_text(state: "Progress") -> str:
         f"{state.seconds:.0f} s" + (f" of {state.time_limit:.0f}" if state.time_limit < math.inf else "")
     ]
     if state.budgets > 1:
-        parts.append(f"{state.solved}/{state.budgets} proven, at {state.budget} valves")
+        parts.append(f"{state.solved}/{state.budgets} proven, at a budget of {state.budget:,}")
     if state.best is None:
         parts.append("no placement yet")
     else:
@@ -51,6 +52,26 @@ def _search_seconds(limit: float | None, spent: float) -> float | None:
     return None if limit is None else max(limit - spent - _OVERHEAD_SECONDS, limit / 10)
 
 
+def _solve(
+    model: "Network", asked: int | range | None, money: bool, options: ValveOptions
+) -> "Placement | Front":
+    from pyasp.valves import solve
+
+    run: Callable[..., Placement | Front] = (
+        solve.place_valves if isinstance(asked, int) else solve.valve_front
+    )
+    with console.progress_line() as update:
+
+        def progress(state: "Progress") -> None:
+            update(_progress_text(state))
+
+        return (
+            run(model, None, options, progress, budget=asked)
+            if money
+            else run(model, asked, options, progress)
+        )
+
+
 @with_effort_flags
 @with_policy_flags
 @with_pressure_flags
@@ -65,6 +86,7 @@ def valves(
             metavar="N|A..B", help="The budget, or a range. Default: the file's, or else the whole front."
         ),
     ] = None,
+    budget: flags.Money = None,
     objective: flags.Objective = _DEFAULT.objective,
     existing: flags.Existing = None,
     forbidden: flags.Forbidden = None,
@@ -87,14 +109,16 @@ def valves(
     from pyasp.network import read_network
     from pyasp.network.formats.text import number_or_range
     from pyasp.report.valves import files as valve_files
-    from pyasp.report.valves import text as valve_text
     from pyasp.valves.result import Front
-    from pyasp.valves.solve import DEFAULT_SECONDS, place_valves, valve_front
+    from pyasp.valves.solve import DEFAULT_SECONDS
 
-    budgets = None if valves is None else number_or_range(valves, "--valves")
+    given = chosen_budget(valves, budget)
+    asked = None if given is None else number_or_range(given, "--valves" if budget is None else "--budget")
     paths, own = output or [], map(Path, [method["encoding"], *method.get("rules", ())])
     model = read_network(network, reading)
-    outputs.check(paths, valve_files.EXTENSIONS, [*flags.files_read(model, existing, forbidden), *own])
+    outputs.check(
+        paths, valve_files.EXTENSIONS, [*flags.files_read(model, policy_flags, existing, forbidden), *own]
+    )
     console.warn(model.warnings)
     if time_limit is None and "work_limit" not in effort:
         time_limit = DEFAULT_SECONDS
@@ -110,20 +134,12 @@ def valves(
         **effort | policy_flags | pressure_flags | method,
     )
 
-    result: Placement | Front
-    budgets = model.valves if budgets is None else budgets
-    with console.progress_line() as update:
-
-        def progress(state: "Progress") -> None:
-            update(_progress_text(state))
-
-        if isinstance(budgets, int):
-            result = place_valves(model, budgets, options, progress)
-        else:
-            result = valve_front(model, budgets, options, progress)
-
+    result = _solve(model, model.valves if asked is None else asked, budget is not None, options)
     placements = result.placements if isinstance(result, Front) else (result,)
     said = dict.fromkeys(warning for each in placements for warning in each.warnings)
     console.warn(warning for warning in said if warning not in model.warnings)
-    text = json_text(result.to_json()) if as_json else valve_text.result_text(result)
-    outputs.deliver(text, paths, partial(valve_files.render, result))
+    reporting.deliver(result, as_json, paths)
+    if not any(each.meets_limits for each in placements):
+        raise NoResultError(
+            f"{model.where}: no placement was found that meets the limits; the nearest is shown"
+        )

@@ -2,6 +2,7 @@
 
 import json
 import math
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -68,3 +69,16 @@ def json_text(document: object, indent: str = "") -> str:
 
 def _holds_records(value: object) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list)
+
+
+def blocks(*parts: str) -> str:
+    return "\n\n".join(part for part in parts if part)
+
+
+def paragraphs(*sentences: str) -> str:
+    return "\n".join(textwrap.fill(each, 100, break_on_hyphens=False) for each in sentences if each)
+
+
+def rest(total: int, shown: int, where: str) -> str:
+    """The line below a table that is cut short."""
+    return f"\n... and {total - shown:,} more; {where} lists all." if total > shown else ""

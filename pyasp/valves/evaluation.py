@@ -1,7 +1,6 @@
 """Score a valve layer, in the network's own ids."""
 
-import operator
-from collections import defaultdict
+import numbers
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -11,69 +10,34 @@ from pyasp.network import NetworkSource, read_network
 from pyasp.network.installed import with_valves
 from pyasp.network.model import Id, Valve
 from pyasp.network.tables.layers import LayerSource
-from pyasp.valves.breaks import broken_links, isolation
+from pyasp.valves.assessment.breaks import broken_links, isolation
+from pyasp.valves.assessment.operability import operability
+from pyasp.valves.assessment.sectors import evaluation_of, ringed_warning, with_pressure
+from pyasp.valves.assessment.shutoffs import Counter, ShutOffs, Simulator, named_valves
+from pyasp.valves.assessment.sticking import critical_valves, unsolved_warning
+from pyasp.valves.options import EvaluationOptions
+from pyasp.valves.posing.policy import under_policy
+from pyasp.valves.pressure.settings import pressure_settings
 from pyasp.valves.problem.graph import Graph, Places
-from pyasp.valves.problem.scoring import Score, element_losses, idle_places, score, split_losses
-from pyasp.valves.result import Evaluation, Sector
+from pyasp.valves.result import Evaluation
 
-
-def floor_of(graph: Graph) -> tuple[float, tuple[Id, ...]]:
-    """The worst loss with valves everywhere, and the links that lose that much."""
-    losses = list(map(operator.mul, element_losses(graph)[graph.nodes :], graph.breaks))
-    floor = max(losses)
-    links = zip(graph.network.links, losses, strict=True)
-    return floor, tuple(link.id for link, loss in links if floor and loss == floor)
-
-
-def _valves(graph: Graph, places: Places, existing: Places) -> tuple[Valve, ...]:
-    """As the layer describes them. A link that is a valve counts once."""
-    return tuple(
-        graph.installed.get(place) or graph.valve(place, place in existing)
-        for place in sorted(places)
-        if not (place % 2 and place in graph.built_in)
-    )
-
-
-def _ranked_sectors(graph: Graph, scored: Score) -> tuple[Sector, ...]:
-    label, split = scored.sector_of, split_losses(graph, scored)
-    members = defaultdict(list)
-    for element, sector in enumerate(label):
-        members[sector].append(element)
-    breaking = dict.fromkeys(
-        sector for sector, breaks in zip(label[graph.nodes :], graph.breaks, strict=True) if breaks
-    )
-    sectors = []
-    for sector in sorted(breaking, key=scored.loss.__getitem__, reverse=True):
-        (nodes, links), (own, unintended) = graph.named(members[sector]), split[sector]
-        sources, _ = graph.named(filter(graph.drains.__contains__, members[sector]))
-        sectors.append(Sector(links, nodes, own, scored.loss[sector], unintended, sources))
-    return tuple(sectors)
-
-
-def _idle(graph: Graph, places: Places, scored: Score) -> Places:
-    label = scored.sector_of
-    links = (
-        place for place in places & graph.built_in if len({label[each] for each in graph.sides(place)}) == 1
-    )
-    return idle_places(graph, places, scored).union(links)
+_DEFAULTS = EvaluationOptions()
+# When only a break is simulated, these keys of the result are not.
+_BESIDE_A_BREAK = (
+    "worst",
+    "expected",
+    "sectors",
+    "floor",
+    "critical_valves",
+    "operability",
+    "restore",
+    "needed",
+)
 
 
 def assess(graph: Graph, places: Places, existing: Places = frozenset()) -> Evaluation:
-    """Score the valves at `places`, of which those in `existing` are marked so, with the network's closed ones."""
-    scored, layer = score(graph, places), graph.network.layer
-    floor, floor_links = floor_of(graph)
-    return Evaluation(
-        network=graph.network,
-        valves=(*_valves(graph, places, existing), *(valve for valve in layer if valve.closed)),
-        sectors=_ranked_sectors(graph, scored),
-        worst=scored.worst,
-        expected=scored.expected,
-        floor=floor,
-        floor_links=floor_links,
-        warnings=graph.network.warnings,
-        idle_valves=_valves(graph, _idle(graph, places, scored), existing),
-        stuck_valves=tuple(valve for valve in layer if valve.stuck and not graph.places([valve]) & places),
-    )
+    """Score the valves at `places` by connectivity. Those in `existing` are marked so."""
+    return evaluation_of(ShutOffs(graph, places, existing))
 
 
 def _stuck_places(graph: Graph, stuck: Iterable[Valve | Id]) -> tuple[Places, list[str]]:
@@ -105,25 +69,58 @@ def _several(given: Any) -> Iterable[Any]:
     return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
+def _check_operability(share: object) -> None:
+    if share is not None and not (isinstance(share, numbers.Real) and 0 <= float(share) <= 1):
+        raise InputError(f"operability: must be a share from 0 to 1, such as 0.9, not {share!r}")
+
+
 def evaluate(
     network: NetworkSource,
     layer: LayerSource = (),
     *,
     broken: Id | Iterable[Id] | None = None,
     stuck: Iterable[Valve | Id] = (),
+    options: EvaluationOptions = _DEFAULTS,
+    progress: Counter | None = None,
 ) -> Evaluation:
     """Score the network's own valves and a layer: a file, a pandas frame as wntr makes it, or `Valve`s.
 
     With one or more links `broken`, the result's `isolation` says what that means. The valves in `stuck` will
     not close; each is a `Valve`, an asset id, the text `LINK:NODE`, or a link for all the valves on it.
+    With pressure, `progress` hears how many shut-offs are simulated, and of how many.
     """
+    _check_operability(options.operability)
+    pressure = pressure_settings(options.pressure, options.at, options.hours, options.scheduler)
     graph = Graph(with_valves(read_network(network), layer))
     jammed, warnings = _stuck_places(graph, _several(stuck))
-    places, links = frozenset(graph.installed) - jammed, broken_links(graph.network, _several(broken))
-    result = assess(graph, places)
+    links = broken_links(graph.network, _several(broken))
+    graph, doubts = under_policy(graph, options.policy, options.attributes)
+    simulator = None
+    if pressure:
+        from pyasp.valves.pressure.loss import PressureLoss
+
+        simulator = Simulator(PressureLoss(graph, pressure), progress)
+        graph = simulator.graph
+
+    shut_offs = ShutOffs(graph, frozenset(graph.installed) - jammed, simulator=None if links else simulator)
+    result = evaluation_of(shut_offs)
+    if options.rank:
+        result = replace(result, critical_valves=critical_valves(shut_offs))
+    if options.operability is not None:
+        result = replace(result, operability=operability(shut_offs, options.operability, options.seed))
+    if links:
+        plan = isolation(shut_offs, result, links, simulator)
+        result = replace(result, isolation=plan)
+        if simulator:
+            result = with_pressure(result, simulator.model, [plan.sector], _BESIDE_A_BREAK)
     return replace(
         result,
-        warnings=(*result.warnings, *warnings),
-        stuck_valves=(*_valves(graph, jammed, frozenset()), *result.stuck_valves),
-        isolation=isolation(graph, places, result, links) if links else None,
+        warnings=(
+            *result.warnings,
+            *warnings,
+            *doubts,
+            *ringed_warning([result]),
+            *unsolved_warning(shut_offs),
+        ),
+        stuck_valves=(*named_valves(graph, jammed).values(), *result.stuck_valves),
     )

@@ -7,7 +7,7 @@ from pyasp.network import NetworkSource, read_network
 from pyasp.network.installed import with_valves
 from pyasp.network.model import Id, Reading
 from pyasp.network.tables.layers import LayerSource
-from pyasp.valves.evaluation import floor_of
+from pyasp.valves.assessment.sectors import floor_of
 from pyasp.valves.problem.graph import Graph
 from pyasp.valves.problem.scoring import label_sectors
 from pyasp.valves.result import Json

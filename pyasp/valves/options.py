@@ -3,8 +3,9 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
+from pyasp.errors import InputError
 from pyasp.network.model import Valve
 
 Objective = Literal["worst", "expected"]
@@ -14,6 +15,7 @@ Cycles = Literal["none", "basis", "all"]
 SectorCount = Literal["formula", "max"]
 MilpForm = Literal["flow", "primal-dual"]
 Layer = str | os.PathLike[str] | Sequence[Valve]
+_Amount = TypeVar("_Amount")
 
 REDUCTIONS = ("sector_symmetry", "valve_symmetry", "cycles")
 _LISTS = ("policy", "attributes", "rules", "clingo_options", "force_reductions")
@@ -42,6 +44,7 @@ class LossOptions:
 class EvaluationOptions(LossOptions):
     """Each field is the flag of `asphydro evaluate` with that name."""
 
+    rank: bool = True
     operability: float | None = None
     seed: int = 0
 
@@ -75,3 +78,9 @@ class ValveOptions(LossOptions):
     work_limit: float | None = None
     threads: int | None = None
     seed: int = 0
+
+
+def chosen_budget(valves: _Amount | None, money: _Amount | None) -> _Amount | None:
+    if valves is not None and money is not None:
+        raise InputError("--valves counts valves and --budget counts money; give only one of them")
+    return valves if money is None else money

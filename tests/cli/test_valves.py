@@ -51,6 +51,7 @@ def test_every_option_has_a_flag(cli, calls):
         --sector-count max --milp-form primal-dual --no-warm-start --clingo --stats --time-limit 9
         --work-limit 5 --threads 3 --seed 4 --policy p.lp --attributes d.csv --pressure 20 --at 7:00 --hours 2
         --scheduler nowhere"""
+    Path("p.lp").touch()
     cli("valves", "example", *flags.split())
     given, default = dataclasses.asdict(calls[0][1]), dataclasses.asdict(ValveOptions())
     assert [name for name in given if given[name] == default[name]] == []

@@ -40,7 +40,7 @@ def _outcome(results: list[dict[str, Any]], faults: list[str], seconds: float) -
 
 def _place(run: Run, settings: dict[str, Any]) -> Outcome:
     from pyasp.valves.options import ValveOptions
-    from pyasp.valves.posing.budgets import front_budgets
+    from pyasp.valves.posing.budgets import feasible_budgets, front_budgets
     from pyasp.valves.posing.pose import pose
     from pyasp.valves.solve import valve_front
 
@@ -51,9 +51,16 @@ def _place(run: Run, settings: dict[str, Any]) -> Outcome:
         reached.setdefault(state.budget, state.seconds)
 
     started = time.monotonic()
-    placements = valve_front(network, run.row.budgets, options, progress).placements
+    budgets, money = run.job.money_range or run.row.budgets, run.row.money
+    front = valve_front(
+        network, None if money else budgets, options, progress, budget=budgets if money else None
+    )
     seconds = time.monotonic() - started
-    problem, _ = pose(network, options)
+    if not (placements := [each for each in front.placements if each.meets_limits]):
+        if all(each.status == "infeasible" for each in front.placements):
+            raise InfeasibleError("no placement meets the limits")
+        raise NoResultError("no placement was found that meets the limits")
+    problem, _ = pose(network, options, money=money)
     results = [
         {
             "budget": each.budget,
@@ -65,16 +72,21 @@ def _place(run: Run, settings: dict[str, Any]) -> Outcome:
             "expected": each.expected,
             # Along a front: when this budget and all smaller ones were settled.
             "seconds": min((at for budget, at in reached.items() if budget > each.budget), default=seconds),
+            "loss_model": each.loss_model,
             "statistics": dict(each.statistics),
             "warnings": list(each.warnings),
             "valves": valves_json(valve for valve in each.valves if not valve.existing),
         }
+        | ({} if each.spent is None else {"spent": each.spent})
+        | (
+            {"cut_off": each.cut_off, "low_pressure": each.low_pressure, "unsolved": each.unsolved}
+            if each.pressure
+            else {}
+        )
         for each in placements
     ]
     faults = [fault for each in placements if (fault := placement_fault(problem, each))]
-    asked = [
-        budget for budget in run.row.budgets or front_budgets(problem) if budget >= len(problem.required)
-    ]
+    asked, _ = feasible_budgets(problem, budgets or front_budgets(problem))
     if len(results) < len(asked) and not faults:
         return {**_outcome(results, faults, seconds), "message": "some budgets have no placement"}
     return _outcome(results, faults, seconds)
@@ -89,11 +101,14 @@ def placement_fault(problem: Problem, placement: Placement) -> str | None:
     # A link that is a valve has two places, and a closed valve has none.
     count = len(places) - len(places & problem.graph.built_in) // 2
     if scored is None or count != sum(not valve.closed for valve in placement.valves):
-        return f"the placement for {placement.budget} valves breaks a rule"
+        return f"the placement for a budget of {placement.budget} breaks a rule or a limit"
     if problem.cost(places) > placement.budget:
-        return f"{problem.cost(places)} valves are placed on a budget of {placement.budget}"
+        used = "is spent" if problem.prices else "valves are placed"
+        return f"{problem.cost(places)} {used} on a budget of {placement.budget}"
     if not math.isclose(scored.value, placement.value, rel_tol=TOLERANCE):
-        return f"the placement for {placement.budget} valves scores {scored.value}, not {placement.value}"
+        return (
+            f"the placement for a budget of {placement.budget} scores {scored.value}, not {placement.value}"
+        )
     if placement.lower_bound > scored.value * (1 + TOLERANCE):
         return f"the lower bound {placement.lower_bound} is above the value {scored.value}"
     return None

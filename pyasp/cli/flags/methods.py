@@ -25,7 +25,7 @@ _METHOD: dict[str, Any] = {
         str,
         Option(
             metavar="NAME|FILE.lp",
-            help="auto, pipe-isolation, extended-sectors, sectors, reach, catalogue, milp, or your own file.",
+            help="auto, pipe-isolation, extended-sectors, sectors, reach, catalogue, sweep, milp, or your own file.",
         ),
     ],
     "rules": repeatable("--with", "FILE.lp", "More ASP rules to obey."),

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from pyasp.cli.flags.groups import Fields
 from pyasp.network import model
 from pyasp.valves import options
 
@@ -22,6 +23,14 @@ Outputs = Annotated[
         "-o",
         metavar="FILE",
         help="Write a .html, .json, .csv, .geojson, .gpkg, .png or .svg. Repeatable.",
+    ),
+]
+Money = Annotated[
+    str | None,
+    Option(
+        "--budget",
+        metavar="MONEY|A..B",
+        help="In place of --valves: a sum or a range, at the policy's prices.",
     ),
 ]
 Objective = Annotated[
@@ -43,9 +52,16 @@ Forbidden = Annotated[
 Cycles = Annotated[options.Cycles, Option(help="The cycles on which no valve may stand alone.")]
 
 
-def files_read(network: model.Network, *layers: Path | None) -> list[Path | None]:
+def files_read(network: model.Network, losses: Fields, *layers: Path | None) -> list[Path | None]:
     """The inputs that no output may replace."""
     from pyasp.network.tables.gis import file_and_layer
+    from pyasp.valves.posing.policy import policy_files
 
-    tables = [Path(table) for table in (network.options.customers, *layers) if table]
-    return [network.path, *(file_and_layer(table)[0] for table in tables)]
+    tables = [
+        Path(table) for table in (network.options.customers, *losses.get("attributes", ()), *layers) if table
+    ]
+    return [
+        network.path,
+        *policy_files(losses.get("policy", ())),
+        *(file_and_layer(table)[0] for table in tables),
+    ]

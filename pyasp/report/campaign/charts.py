@@ -66,7 +66,7 @@ def _cactus(result: CampaignResult) -> Figure:
 
 
 def _times(result: CampaignResult, rows: Sequence[Row]) -> Figure:
-    figure, axes = _time_axes("valves (hollow: not proved)")
+    figure, axes = _time_axes(f"{'cost' if rows[0].money else 'valves'} (hollow: not proved)")
     groups, lines = by_configuration(result, rows), []
     for name, own in groups.items():
         found: dict[int, list[dict[str, Any]]] = {}

@@ -126,7 +126,12 @@ def _valve_tables(result: CampaignResult) -> list[Table]:
     )
     return [
         Table("Summary", ["configuration", *header], summary, note),
-        Table("By network and budget", ["network", "valves", "best", *groups], cases, case_note),
+        Table(
+            "By network and budget",
+            ["network", "budget" if any(row.money for row in result.rows) else "valves", "best", *groups],
+            cases,
+            case_note,
+        ),
     ]
 
 

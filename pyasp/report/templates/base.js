@@ -13,6 +13,22 @@ function figure(value) {
   return value.toLocaleString("en-US", digits);
 }
 
+// A button that saves the rows of `table()` as CSV. Text that a spreadsheet would run gets a leading apostrophe.
+function downloadButton(title, name, table) {
+  function cell(value) {
+    const runs = typeof value === "string" && /^[' ]*[=+\-@\t\r\n]/.test(value) && !/^[+-]?[\d.]+$/.test(value);
+    const text = `${runs ? "'" : ""}${value ?? ""}`;
+    return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  }
+  function save() {
+    const text = table().map((row) => `${row.map(cell).join(",")}\r\n`).join("");
+    const href = URL.createObjectURL(new Blob([/[^\0-\x7f]/.test(text) ? "\ufeff" : "", text], { type: "text/csv" }));
+    element("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  }
+  return element("button", { onclick: save }, title);
+}
+
 // Fill `holder` with a table that sorts by any column and shows its rows a page at a time.
 // A column is {title, value(row), cell(row)?, text?}. Returns a function that marks one row.
 function sortableTable(holder, columns, rows, onPick) {
@@ -32,7 +48,7 @@ function sortableTable(holder, columns, rows, onPick) {
     });
     const made = element("tr", { className: row === marked ? "chosen" : "" }, ...cells);
     if (!onPick) return made;
-    made.addEventListener("keydown", (event) => event.key === "Enter" && onPick(row));
+    made.addEventListener("keydown", (event) => event.key === "Enter" && event.target === made && onPick(row));
     made.addEventListener("click", () => onPick(row));
     return Object.assign(made, { tabIndex: 0 });
   }

@@ -1,9 +1,9 @@
 """A valve result as the content of a file, by extension. Each format imports only what it needs."""
 
 from pyasp.network.model import Network
-from pyasp.report.sheets import csv_text
 from pyasp.report.text import json_text
-from pyasp.valves.result import Evaluation, Front, valves_json
+from pyasp.report.valves.lists import front_csv, layer_csv
+from pyasp.valves.result import Evaluation, Front
 
 # Seconds to keep back from a time limit for writing each format: to start, and per link.
 _WRITING = {
@@ -26,24 +26,11 @@ def seconds_to_write(extension: str, network: Network) -> float:
     return sum(start + per_link * len(network.links) for start, per_link in costs)
 
 
-def _layer_csv(result: Evaluation) -> str:
-    """With each further column only if some valve needs it."""
-    records = valves_json([*result.valves, *(valve for valve in result.stuck_valves if valve.stuck)])
-    usual = {"existing": False, "id": "", "status": "open", "operable": True, "assumed": False}
-    columns = ["link", "node", *(name for name in usual if any(name in record for record in records))]
-    return csv_text(columns, [[(usual | record)[name] for name in columns] for record in records])
-
-
-def _front_csv(front: Front) -> str:
-    columns = ("budget", "worst", "expected", "objective", "lower_bound", "gap", "status")
-    return csv_text(columns, [[getattr(each, column) for column in columns] for each in front.placements])
-
-
 def render(result: Evaluation | Front, extension: str) -> str | bytes:
     if extension == ".json":
         return json_text(result.to_json()) + "\n"
     if extension == ".csv":
-        return _front_csv(result) if isinstance(result, Front) else _layer_csv(result)
+        return front_csv(result) if isinstance(result, Front) else layer_csv(result)
     if extension == ".geojson":
         from pyasp.report.valves.geojson import geojson
 

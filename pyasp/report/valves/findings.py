@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from pyasp.network.model import Network, Valve
+from pyasp.network.model import Customer, Id, Valve
 from pyasp.report.text import counted, figure, listing, percent
-from pyasp.valves.result import Evaluation, Front, Isolation, Placement
+from pyasp.valves.result import Evaluation, Front, Isolation, Placement, Restoration, by_class
 
 MEASURES = {"worst": "worst-case loss", "expected": "expected loss"}
 
@@ -19,12 +19,23 @@ def with_unit(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
 
 
-def total_demand(network: Network) -> float:
-    return math.fsum(each.demand for group in (network.nodes, network.links) for each in group)
-
-
 def valve_names(valves: Sequence[Valve]) -> list[str]:
     return [valve.name for valve in valves]
+
+
+def customer_count(customers: Sequence[Customer]) -> str:
+    """`312 (1 hospital, 311 home)`."""
+    classes = by_class(customers)
+    named = [f"{figure(count)} {name or 'without a class'}" for name, count in classes.items()]
+    return figure(math.fsum(classes.values())) + f" ({listing(named)})" * any(classes)
+
+
+def gate_name(gate: Valve | Id) -> str:
+    return gate.name if isinstance(gate, Valve) else f"link {gate}"
+
+
+def opening_name(restoration: Restoration) -> str:
+    return " and ".join(map(gate_name, restoration.open))
 
 
 def new_valves(result: Evaluation) -> list[Valve]:
@@ -40,6 +51,12 @@ def break_name(isolation: Isolation) -> str:
     return f"breaks in links {listing(links)}" if len(links) > 1 else f"a break in link {isolation.link}"
 
 
+def broken_ranks(result: Evaluation, isolation: Isolation) -> list[int]:
+    """The numbers of the sectors with a break."""
+    broken = set(isolation.links)
+    return [rank for rank, each in enumerate(result.sectors, 1) if not broken.isdisjoint(each.links)]
+
+
 def headline(result: Evaluation) -> str:
     """`20 new valves beside 300 existing, 112 sectors`."""
     new = len(new_valves(result))
@@ -49,7 +66,12 @@ def headline(result: Evaluation) -> str:
     if old and (new or isinstance(result, Placement)):
         valves = f"{counted(new, 'new valve')} beside {old:,} existing"
     valves += f" ({closed:,} closed)" * bool(closed) + f" and {assumed:,} assumed at sources" * bool(assumed)
-    if isinstance(result, Placement) and new < result.budget:
+    if result.prices:
+        budget = (
+            f" of a budget of {result.budget:,}" if isinstance(result, Placement) and result.money else ""
+        )
+        valves += f", costing {result.spent:,}{budget}"
+    if isinstance(result, Placement) and not result.money and new < result.budget:
         valves += f" (the budget allows {result.budget:,})"
     return f"{valves}, {counted(len(result.sectors), 'sector')}"
 
@@ -61,12 +83,16 @@ def front_headline(front: Front) -> str:
 
 
 def budget_name(placement: Placement) -> str:
+    if placement.money:
+        return f"cost up to {placement.budget:,}"
     return counted(placement.budget, "new valve" if placement.before else "valve")
 
 
 def proof(placement: Placement) -> str:
     if placement.status == "optimal":
         return "proven"
+    if not placement.meets_limits:
+        return "over a limit"
     return f"gap {percent(placement.gap)}" if placement.gap else "not proven"
 
 
@@ -76,6 +102,10 @@ def verdict(placement: Placement) -> str:
     measure = MEASURES[placement.objective]
     if placement.status == "optimal":
         return f"Proven optimal: {rivals} has a lower {measure}."
+    if placement.status == "infeasible":
+        return f"It is proven that {rivals} meets the limits. This is the nearest that was found."
+    if placement.status == "over_limits":
+        return f"The search found {rivals} that meets the limits. This is the nearest."
     if not placement.gap:
         return "Not proven optimal: see the warnings."
     if not placement.lower_bound:
@@ -106,8 +136,13 @@ def stuck_finding(result: Evaluation) -> list[str]:
 
 
 def findings(result: Evaluation) -> list[str]:
-    """What deserves attention: stuck and idle valves, sectors that cannot be isolated, a floor that binds."""
+    """What deserves attention: stuck and idle valves, sectors that are amiss, a floor that binds."""
     found = stuck_finding(result)
+    if unsolved := [f"{rank:,}" for rank, sector in enumerate(result.sectors, 1) if sector.failure]:
+        found.append(
+            f"EPANET could not solve {counted(len(unsolved), 'shut-off')}, of sector {listing(unsolved)}. "
+            "All the supply counts as lost there."
+        )
     open_sectors = [
         f"{rank} (source {listing(sector.sources, 3)})"
         for rank, sector in enumerate(result.sectors, 1)
@@ -123,7 +158,20 @@ def findings(result: Evaluation) -> list[str]:
             f"{counted(len(idle), 'valve')} {'does' if len(idle) == 1 else 'do'} nothing, with the same "
             f"sector on both sides: {listing(valve_names(idle))}."
         )
-    return found + floor_finding(result)
+    return found + floor_finding(result) + policy_findings(result, over=True)
+
+
+def policy_findings(result: Evaluation, *, over: bool) -> list[str]:
+    """A sentence for each limit that is exceeded, or else for each that is met."""
+    found = []
+    for limit in result.policy.limits if result.policy else ():
+        names = [f"{rank:,} (link {result.sectors[rank - 1].links[0]})" for rank in limit.over]
+        state = f"is exceeded by sector{'s' * (len(names) > 1)} {listing(names)}" if names else "is met"
+        if bool(names) == over:
+            found.append(
+                f"The limit {limit.name}, of {limit.most:,} a shut-off, {state}; the largest has {limit.largest:,}."
+            )
+    return found
 
 
 def steps(front: Front) -> list[Evaluation]:
@@ -143,9 +191,16 @@ def is_spread(layers: Sequence[Evaluation]) -> bool:
 
 
 def savings(layers: Sequence[Evaluation], measure: str) -> list[float | None]:
-    """For each layer, how much lower `worst` or `expected` is than in the one before, per further valve."""
+    """For each layer, how much lower `worst` or `expected` is than in the one before, per further valve or
+    unit of money.
+    """
     saved: list[float | None] = [None]
     for last, this in pairwise(layers):
         further, was, now = budget_of(this) - budget_of(last), getattr(last, measure), getattr(this, measure)
         saved.append((0.0 if math.isclose(was, now) else (was - now) / further) if further else None)
     return saved
+
+
+def budget_axis(front: Front) -> str:
+    first = front.placements[0]
+    return "Cost" if first.money else "New valves" if first.before else "Valves"

@@ -1,11 +1,16 @@
 """Links, nodes and valves as GeoJSON features, in the network's own geometry."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator
 
+from pyasp.network.model import Valve
 from pyasp.report.layout import Layout, lay_out
-from pyasp.report.valves.map import NO_SECTOR, dryness, sector_ranks, valve_point
+from pyasp.report.valves.map import NO_SECTOR, consumer_states, dryness, sector_ranks, valve_point
+from pyasp.report.valves.notes import model_notes
+from pyasp.valves.assessment.consumers import Residents
 from pyasp.valves.problem.graph import Graph
-from pyasp.valves.result import Evaluation, Front, Json
+from pyasp.valves.result import Evaluation, Front, Json, Placement, Sector
 
 
 def _feature(shape: str, coordinates: object, **properties: object) -> Json:
@@ -16,16 +21,32 @@ def _feature(shape: str, coordinates: object, **properties: object) -> Json:
     }
 
 
-def _sector_properties(graph: Graph, result: Evaluation) -> list[Json]:
-    """By element."""
-    of_sector: list[Json] = [
-        {"sector": rank, "loss": each.loss, "unintended": each.unintended, "isolable": not each.sources}
-        for rank, each in enumerate(result.sectors, 1)
-    ]
+def _of_sector(rank: int, sector: Sector) -> Json:
+    properties: Json = {
+        "sector": rank,
+        "loss": sector.loss,
+        "unintended": sector.unintended,
+        "isolable": not sector.sources,
+        "valves_to_shut": sector.valves_to_shut,
+    }
+    if sector.shortfall:
+        properties |= {
+            "cut_off": sector.cut_off,
+            "low_pressure": sector.low_pressure,
+            "solved": not sector.failure,
+        }
+    return properties | {"over_limits": ", ".join(sector.over_limits)} if sector.over_limits else properties
+
+
+def _element_properties(graph: Graph, result: Evaluation) -> list[Json]:
+    of_sector = [_of_sector(rank, each) for rank, each in enumerate(result.sectors, 1)]
     properties = [{} if rank == NO_SECTOR else dict(of_sector[rank]) for rank in sector_ranks(graph, result)]
-    if result.isolation:
-        for element, dry in dryness(graph, result.isolation).items():
-            properties[element]["dry"] = dry
+    for element, customers in Residents(graph).at.items():
+        properties[element]["customers"] = math.fsum(each.count for each in customers)
+    for element, state in consumer_states(graph, result.sectors[0]).items():
+        properties[element]["in_worst_case"] = state
+    for element, state in (dryness(graph, result.isolation) if result.isolation else {}).items():
+        properties[element] |= {"has_low_pressure": True} if state == "low_pressure" else {"dry": state}
     return properties
 
 
@@ -42,38 +63,60 @@ def _network_features(graph: Graph, layout: Layout, extra: list[Json]) -> Iterat
             yield _feature("Point", point, kind=kind, node=str(node.id), demand=node.demand, **more)
 
 
+def _valve_properties(result: Evaluation) -> dict[Valve, Json]:
+    """What only some valves have."""
+    found: dict[Valve, Json] = defaultdict(dict)
+    for rank, each in enumerate(result.critical_valves, 1):
+        found[each.valve] |= {"critical_rank": rank, "critical_loss": each.loss, "critical_added": each.added}
+    for saving in result.savings if isinstance(result, Placement) else ():
+        found[saving.valve] |= {"saves_worst": saving.worst, "saves_expected": saving.expected}
+    for restoration in result.isolation.restore[::-1] if result.isolation else ():
+        for gate in restoration.open:
+            if isinstance(gate, Valve):
+                found[gate]["restores"] = restoration.demand
+    return found
+
+
 def _valve_features(graph: Graph, layout: Layout, result: Evaluation, **more: object) -> Iterator[Json]:
-    marks = {"idle": set(result.idle_valves), "stuck": set(result.stuck_valves)}
+    marks, own = (
+        {"idle": set(result.idle_valves), "stuck": set(result.stuck_valves)},
+        _valve_properties(result),
+    )
     if result.isolation:
-        marks["shut"] = set(result.isolation.shut)
+        marks |= {"shut": set(result.isolation.shut), "needed": set(result.isolation.needed)}
     for valve in (*result.valves, *result.stuck_valves):
         feature = _feature(
             "Point",
             valve.position or valve_point(graph, layout, valve),
             kind="valve",
-            **valve.to_json()
+            **result.valve_json(valve)
             | {"link": str(valve.link), "node": str(valve.node), "existing": valve.existing},
             **{mark: valve in valves for mark, valves in marks.items()},
+            **own[valve],
             **more,
         )
         yield feature if feature["geometry"]["coordinates"] else feature | {"geometry": None}
 
 
+def _first(result: Evaluation | Front) -> Evaluation:
+    return result.placements[0] if isinstance(result, Front) else result
+
+
 def map_features(result: Evaluation | Front) -> tuple[list[Json], str | None, str]:
-    """The features, their coordinate system if it is known, and what to say of guessed places.
+    """The features, their coordinate system if it is known, and what to say of the losses and of guessed places.
 
     A front has the network once, without sectors, and the valves of each budget.
     """
-    graph = Graph((result.placements[0] if isinstance(result, Front) else result).network)
+    graph = Graph(_first(result).network)
     layout = lay_out(graph.network, bowed=False)
     if isinstance(result, Front):
         features = list(_network_features(graph, layout, [{}] * graph.elements))
         for each in result.placements:
             features += _valve_features(graph, layout, each, budget=each.budget)
     else:
-        features = list(_network_features(graph, layout, _sector_properties(graph, result)))
+        features = list(_network_features(graph, layout, _element_properties(graph, result)))
         features += _valve_features(graph, layout, result)
-    return features, graph.network.crs, layout.caveat
+    return features, graph.network.crs, " ".join([*model_notes(_first(result)), layout.caveat]).strip()
 
 
 def _to_degrees(features: list[Json], crs: str) -> None:
@@ -95,7 +138,8 @@ def geojson(result: Evaluation | Front) -> Json:
     return {
         "type": "FeatureCollection",
         "asphydro": "asphydro-geojson/1",
-        "name": (result.placements[0] if isinstance(result, Front) else result).network.name,
+        "name": _first(result).network.name,
         "description": caveat,
+        "loss_model": _first(result).loss_model,
         "features": features,
     }

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 from pyasp.network.model import Id, Point, Valve
 from pyasp.report.layout import Layout, Line, line_until, point_along
+from pyasp.valves.assessment.consumers import by_element
 from pyasp.valves.problem.graph import Graph
-from pyasp.valves.result import Evaluation, Isolation
+from pyasp.valves.result import Evaluation, Isolation, Sector
 
 # No red and no black: those mark breaks and valves.
 PALETTE = (
@@ -24,6 +25,8 @@ INKS = {
     "valve": "#17212b",
     "sector": "#d7191c",
     "unintended": "#f5a000",
+    "low_pressure": "#8a3ffc",
+    "restore": "#13913c",
     "quiet": "#c3ccd5",
     "source": "#0b63b6",
 }
@@ -35,11 +38,23 @@ def _elements(graph: Graph, nodes: Iterable[Id], links: Iterable[Id]) -> list[in
     return [node_index[str(node)] for node in nodes] + [graph.nodes + link_index[str(link)] for link in links]
 
 
+def consumer_states(graph: Graph, sector: Sector) -> dict[int, str]:
+    """For each consumer who loses water in a simulated shut-off: `sector`, `unintended` or `low_pressure`."""
+    if not sector.shortfall:
+        return {}
+    inside = set(_elements(graph, sector.nodes, sector.links))
+    dry = {
+        each: "sector" if each in inside else "unintended" for each in by_element(graph, sector.shortfall.dry)
+    }
+    return dry | dict.fromkeys(by_element(graph, sector.shortfall.low), "low_pressure")
+
+
 def dryness(graph: Graph, isolation: Isolation) -> dict[int, str]:
-    """For each element that a break leaves dry, `sector` or `unintended`."""
+    """For each element that loses water in a break: `sector`, `unintended` or `low_pressure`."""
     inside = _elements(graph, isolation.sector.nodes, isolation.sector.links)
     behind = _elements(graph, isolation.unintended_nodes, isolation.unintended_links)
-    return dict.fromkeys(inside, "sector") | dict.fromkeys(behind, "unintended")
+    states = dict.fromkeys(inside, "sector") | dict.fromkeys(behind, "unintended")
+    return consumer_states(graph, isolation.sector) | states
 
 
 def sector_ranks(graph: Graph, result: Evaluation) -> list[int]:

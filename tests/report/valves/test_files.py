@@ -27,7 +27,7 @@ def sentences(result):
 
 def test_the_table_gives_each_sectors_losses_and_the_proof():
     text = sentences(placement(EXAMPLE, EXAMPLE_LAYER))
-    assert "1 32 17 15 5 1-2, 2-5," in text
+    assert "1 32 17 15 6 5 1-2, 2-5," in text
     assert "Proven optimal: no placement of 7 valves has a lower worst-case loss." in text
     assert "floor" not in text
 

@@ -8,32 +8,19 @@ from pyasp.report.valves.page import valve_page
 from pyasp.valves.evaluation import evaluate
 from pyasp.valves.result import Front
 from tests import oracle
+from tests.report.valves.browsing import TWO_FRAMES, colour_of, middle, rows
 from tests.samples import EXAMPLE_LAYER, placement, random_layer
 
 EXAMPLE = read_network("example")
-TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
-
-
-def middle(page, link):
-    return page.evaluate("link => middleOf(view, NET.links.indexOf(link)).slice(0, 2)", link)
-
-
-def rows(page, table):
-    script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
-    return page.locator(f"#{table} tbody tr").evaluate_all(script)
-
-
-def colour_of(page, link):
-    page.evaluate(TWO_FRAMES)
-    script = "([x, y]) => [...view.canvas.getContext('2d').getImageData(x, y, 1, 1).data]"
-    return "#{:02x}{:02x}{:02x}".format(*page.evaluate(script, middle(page, link)))
 
 
 def test_a_click_on_a_pipe_shows_the_valves_to_shut_and_who_goes_dry(open_page):
     page = open_page(valve_page(placement(EXAMPLE, EXAMPLE_LAYER)))
     assert colour_of(page, "1-2") == colour_of(page, "2-5") != colour_of(page, "2-3")
     page.mouse.click(*middle(page, "5-6"))
-    assert sorted(rows(page, "shut")) == sorted([v.link, v.node] for v in EXAMPLE_LAYER if v.link != "1-4")
+    assert sorted(row[:2] for row in rows(page, "shut")) == sorted(
+        [v.link, v.node] for v in EXAMPLE_LAYER if v.link != "1-4"
+    )
     assert [row[0] for row in rows(page, "dry-links") if row[1] == "unintended"] == ["2-3", "6-8", "7-8"]
     assert "32 L/s" in page.inner_text("#break")
     assert [colour_of(page, link) for link in ("2-5", "2-3", "1-4")] == ["#d7191c", "#f5a000", "#c3ccd5"]
@@ -42,8 +29,10 @@ def test_a_click_on_a_pipe_shows_the_valves_to_shut_and_who_goes_dry(open_page):
 
 
 def test_the_page_and_the_command_agree_on_every_break(open_page):
-    script = """() => NET.links.map((_, link) => isolate(state.layer, link)).map(({ shut, dry, sector }) => ({
-        shut: shut.map(place => ({ link: NET.links[place >> 1], node: NET.nodes[NET.nodeAt[place]] })),
+    script = """() => NET.links.map((_, link) => isolate(state.layer, [link])).map(({ shut, needed, dry, sector }) => ({
+        shut: shut.map(place => ({
+            link: NET.links[place >> 1], node: NET.nodes[NET.nodeAt[place]], needed: needed.has(place),
+        })),
         loss: sector.loss,
         behind: [...dry].filter(([, is]) => is !== "sector").map(([at]) => [...NET.nodes, ...NET.links][at]),
     }))"""
@@ -89,7 +78,7 @@ def test_ids_stay_text(open_page):
     network = read_network(Network(odd, (Node("R", source=True), Node(odd, 1)), (Link(odd, "R", odd),)))
     page = open_page(valve_page(evaluate(replace(network, warnings=(odd,)), [Valve(odd, "R")], broken=odd)))
     assert page.inner_text("h1") == odd
-    assert rows(page, "shut") == [[odd, "R"]]
+    assert rows(page, "shut") == [[odd, "R", "the supply", "Stuck"]]
     assert page.locator("img").count() == 0
 
 
@@ -107,7 +96,7 @@ def test_valves_of_the_model_and_several_breaks(open_page):
     result = evaluate(town, [Valve("P170", town.links[169].end, closed=True)], broken=["P3", "P90"])
     page = open_page(valve_page(result))
     assert page.inner_text("#break h2") == "Breaks in links P3, P90"
-    assert [row[0] for row in rows(page, "shut")] == [valve.id for valve in result.isolation.shut]
+    assert sorted(row[0] for row in rows(page, "shut")) == sorted(valve.id for valve in result.isolation.shut)
     assert page.evaluate("state.isolation.sector.loss") == pytest.approx(result.isolation.sector.loss)
     assert page.evaluate("state.layer.sectors.map(each => each.links.length)") == [
         len(sector.links) for sector in result.sectors

@@ -33,7 +33,7 @@ function drawChart(svg, chosen, onPick) {
     labelled = x(budget);
     add("text", { x: x(budget), y: bottom + 15, "text-anchor": "middle" }, figure(budget));
   }
-  const axis = `${layers[0].old.length ? "new " : ""}valves${spread ? ", on a log scale" : ""}`;
+  const axis = `${DATA.money ? "cost" : layers[0].old.length ? "new valves" : "valves"}${spread ? ", on a log scale" : ""}`;
   add("text", { x: right, y: bottom + 30, "text-anchor": "end" }, axis);
   add("text", { x: left - 5, y: 11, "text-anchor": "end" }, DATA.unit || "loss");
   const solved = layers.filter((layer) => layer.bound !== null);
@@ -44,10 +44,14 @@ function drawChart(svg, chosen, onPick) {
   add("line", { x1: x(chosen.budget), x2: x(chosen.budget), y1: top, y2: bottom, stroke: INKS.valve });
   Object.entries(colours).forEach(([key, colour], at) => {
     add("polyline", { points: through(layers, key), fill: "none", stroke: colour, "stroke-width": 2 });
-    for (const layer of layers) add("circle", { cx: x(layer.budget), cy: y(layer[key]), r: 2.6, fill: colour });
+    for (const layer of layers) {
+      add("circle", { cx: x(layer.budget), cy: y(layer[key]), r: 2.6, fill: layer.meetsLimits ? colour : "#fff", stroke: colour });
+    }
     add("text", { x: left + 14 + 85 * at, y: 11, style: `fill: ${colour}` }, `● ${at ? "expected" : "worst case"}`);
   });
   add("text", { x: left + 180, y: 11 }, `- - floor${solved.some((layer) => layer.proof !== "proven") ? "\u2003 shaded: the gap" : ""}`);
+
+  if (!layers.every((layer) => layer.meetsLimits)) add("text", { x: left, y: bottom + 30 }, "○ over a limit");
 
   svg.onclick = (event) => {
     const spot = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());

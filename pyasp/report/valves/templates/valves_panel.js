@@ -1,6 +1,6 @@
-const view = new MapView(byId("map"), boundsOf(LINES), drawMap, (x, y) => showBreak(linkUnder(view, x, y)));
+const view = new MapView(byId("map"), boundsOf(LINES), drawMap, onMapClick);
 const withUnit = (title) => (DATA.unit ? `${title} (${DATA.unit})` : title);
-const ID_COLUMN = { title: "Valve", text: true, value: (place) => NET.valveIds[place] ?? "" };
+const ID_COLUMN = { title: "Valve", text: true, value: (place) => NET.valveIds[place] ?? (NET.assumed.includes(place) ? "(the source's own)" : "") };
 const VALVE_COLUMNS = [
   ...(Object.keys(NET.valveIds).length ? [ID_COLUMN] : []),
   { title: "On link", text: true, value: (place) => NET.links[place >> 1] },
@@ -9,6 +9,7 @@ const VALVE_COLUMNS = [
 let markSector = () => {};
 let markBudget = () => {};
 
+const note = (text) => element("p", { className: "note" }, text);
 const card = ([title, value, remark = ""]) =>
   element("div", { className: "card" }, title, element("b", {}, value), remark);
 
@@ -25,8 +26,9 @@ function zoomTo(links, spot = null) {
 const zoomToValve = (place) => zoomTo([place >> 1], () => valveSpot(view, place));
 const zoomToNode = (node) => zoomTo(PLACES_AT[node].map((place) => place >> 1), () => nodeSpot(view, node));
 const zoomToLink = (link) => zoomTo([link], () => middleOf(view, link));
+const zoomToElement = (item) => (item < NODES ? zoomToNode(item) : zoomToLink(item - NODES));
 const zoomToBreak = () =>
-  zoomTo([...state.isolation.dry.keys()].filter((item) => item >= NODES).map((item) => item - NODES));
+  zoomTo([...state.isolation.dry.keys(), ...state.isolation.low.keys()].flatMap(placesOf).map((place) => place >> 1));
 
 function folded(id, title, open, columns, rows, onPick) {
   const holder = element("div", { id });
@@ -34,61 +36,69 @@ function folded(id, title, open, columns, rows, onPick) {
   return element("details", { open, hidden: !rows.length }, element("summary", {}, title), holder);
 }
 
-function breakReport({ links: broken, sector, dry, shut }) {
-  const nodes = [...dry.keys()].filter((item) => item < NODES && !HIDDEN.has(item));
-  const links = [...dry.keys()].filter(isPipe);
-  const columns = (title, name) => [
-    { title, text: true, value: name },
-    { title: "Why", text: true, value: (item) => (dry.get(item) === "sector" ? "in the sector" : "unintended") },
-    { title: withUnit("Demand"), value: (item) => NET.demand[item] },
-  ];
-  const sources = sector.sources.map((node) => NET.nodes[node]).join(", ");
-  return [
-    element("header", {},
-      element("h2", {}, `${broken.length > 1 ? "Breaks in links" : "Break in link"} ${broken.map((link) => NET.links[link]).join(", ")}`),
-      element("button", { onclick: zoomToBreak }, "Zoom to it"),
-      element("button", { onclick: () => showBreak(null) }, "Close")),
-    element("div", { className: "cards" }, ...[
-      [`Loss of sector ${sector.rank}`, amount(sector.loss)],
-      ["Its own", amount(sector.own)],
-      ["Unintended", amount(sector.unintended)],
-    ].map(card)),
-    element("p", { className: "note", hidden: !sources },
-      `Valves alone cannot isolate this link: source ${sources} must be shut too.`),
-    folded("shut", `Shut ${counted(shut.length, "valve")}`, true, VALVE_COLUMNS, shut, zoomToValve),
-    folded("dry-nodes", `Dry: ${counted(nodes.length, "junction")}`, true,
-      columns("Junction", (item) => NET.nodes[item]), nodes, zoomToNode),
-    folded("dry-links", `Dry: ${counted(links.length, "link")}`, false,
-      columns("Link", (item) => NET.links[item - NODES]), links, (item) => zoomToLink(item - NODES)),
-  ];
-}
-
-function showBreak(link, ...more) {
-  state.isolation = link === null ? null : isolate(state.layer, link, ...more);
-  state.found = null;
-  byId("break").replaceChildren(...(state.isolation ? breakReport(state.isolation) : []));
-  byId("break").hidden = byId("key-break").hidden = !state.isolation;
-  byId("hint").hidden = Boolean(state.isolation);
-  byId("key-loss").hidden = Boolean(state.isolation) || byId("colouring").value !== "loss";
-  markSector(state.isolation?.sector);
-  view.redraw();
-}
-
 function sectorTable(layer) {
+  const marks = (sector) => [
+    sector.sources.length && "source", layer.overLimits[sector.rank] && "over", layer.simulated[sector.rank]?.failure && "unsolved",
+  ].filter(Boolean).map((each) => ` (${each})`).join("");
   const name = (sector) => element("span", {},
-    element("i", { className: "swatch", style: `background: ${sector.colour}` }),
-    String(sector.rank) + (sector.sources.length ? " (source)" : ""));
+    element("i", { className: "swatch", style: `background: ${sector.colour}` }), sector.rank + marks(sector));
+  const parts = DATA.simulated ? [
+    { title: "Cut off", value: (sector) => layer.simulated[sector.rank].cutOff },
+    { title: "Low pressure", value: (sector) => layer.simulated[sector.rank].lowPressure },
+  ] : [
+    { title: "Own", value: (sector) => sector.own },
+    { title: "Unintended", value: (sector) => sector.unintended },
+  ];
   const columns = [
     { title: "Sector", text: true, value: (sector) => sector.rank, cell: name },
     { title: withUnit("Loss"), value: (sector) => sector.loss },
-    { title: "Own", value: (sector) => sector.own },
-    { title: "Unintended", value: (sector) => sector.unintended },
+    ...parts,
+    { title: "Valves", value: (sector) => sector.toShut },
     { title: "Links", value: (sector) => sector.links.length },
   ];
   return sortableTable(byId("sectors"), columns, layer.sectors, (sector) => {
-    showBreak(sector.links[0]);
+    state.stuck.clear();
+    showBreak([sector.links[0]]);
     zoomToBreak();
   });
+}
+
+// The maintenance list. Its download has the columns of --ranking.
+function criticalTable({ critical }) {
+  const columns = [
+    { title: "Valve", text: true, value: ([place]) => valveName(place) },
+    { title: withUnit("Loss if stuck"), value: (row) => row[1] },
+    { title: "Adds to expected", value: (row) => row[2] },
+  ];
+  const table = folded("critical", `Critical valves (${figure(critical.length)})`, false, columns, critical, ([place]) => {
+    showBreak([]);
+    toggleStuck(place);
+    if (state.isolation) zoomToBreak();
+  });
+  function rows() {
+    const byAdded = new Map([...critical].sort((a, b) => b[2] - a[2]).map((row, at) => [row, at + 1]));
+    return [["id", "link", "node", "loss", "loss_rank", "added", "added_rank", "loss_model"], ...critical.map((row, at) => [
+      NET.valveIds[row[0]], NET.links[row[0] >> 1], NET.nodes[NET.nodeAt[row[0]]],
+      row[1], at + 1, row[2], byAdded.get(row), DATA.simulated ? "pressure" : "connectivity",
+    ])];
+  }
+  table.firstChild.after(element("p", {}, downloadButton("Download as CSV", "ranking.csv", rows)));
+  return table;
+}
+
+function valveLists(layer, kind) {
+  const worth = [
+    [layer.prices, { title: "Price", value: (place) => layer.prices[place] }],
+    [layer.saves, { title: "Saves: worst", value: (place) => layer.saves[place][0] }],
+    [layer.saves, { title: "Expected", value: (place) => layer.saves[place][1] }],
+  ].filter(([known]) => Object.keys(known).length).map(([, column]) => column);
+  // A valve that is proposed has no id yet.
+  const named = layer.new.some((place) => NET.valveIds[place]) ? VALVE_COLUMNS : VALVE_COLUMNS.slice(-2);
+  return [
+    folded("valves", `${kind}s (${figure(layer.new.length)})`, false, [...named, ...worth], layer.new, zoomToValve),
+    folded("idle", `Valves that do nothing (${figure(layer.idle.length)})`, false, VALVE_COLUMNS, layer.idle, zoomToValve),
+    criticalTable(layer),
+  ];
 }
 
 function showLayer(stored) {
@@ -98,17 +108,17 @@ function showLayer(stored) {
   byId("headline").textContent = layer.headline;
   byId("cards").replaceChildren(...layer.cards.map(card));
   Object.assign(byId("verdict"), { textContent: layer.verdict, className: layer.proof === "proven" ? "proven" : "" });
-  byId("findings").replaceChildren(...layer.findings.map((text) => element("p", { className: "note" }, text)));
+  byId("findings").replaceChildren(
+    ...layer.notes.map((text) => element("p", { className: "soft" }, text)), ...layer.findings.map(note));
   byId("new-name").textContent = kind;
-  for (const key of ["new", "old", "stuck"]) byId(`key-${key}`).hidden = !layer[key].length;
+  for (const key of ["new", "old"]) byId(`key-${key}`).hidden = !layer[key].length;
   byId("ramp-top").textContent = amount(layer.worst);
-  byId("valve-lists").replaceChildren(
-    ...[["valves", `${kind}s`, layer.new], ["idle", "Valves that do nothing", layer.idle]].map(([id, title, places]) =>
-      folded(id, `${title} (${figure(places.length)})`, false, VALVE_COLUMNS, places, zoomToValve)));
+  byId("valve-lists").replaceChildren(...valveLists(layer, kind));
   markSector = sectorTable(layer);
   markBudget(stored);
   if (byId("chart")) drawChart(byId("chart"), stored, showLayer);
-  showBreak(...(state.isolation?.links ?? [null]));
+  state.stuck = new Set([...state.stuck].filter((place) => layer.valves.has(place)));
+  showBreak(state.isolation?.links ?? []);
 }
 
 // Links come before nodes; asking again for an id that both have gives the other.
@@ -127,29 +137,47 @@ function find(text) {
     state.found = () => [view.x(closed[1]), view.y(closed[2])];
     view.fit();
   } else if (link >= 0 && (node < 0 || !state.isolation?.links.includes(link))) {
-    showBreak(link);
+    showBreak([link]);
     zoomToBreak();
   } else if (node >= 0) {
-    showBreak(null);
+    showBreak([]);
     zoomToNode(node);
   }
 }
 
+// The valves of the plan are large on the map. The others can be picked only from close by, or they would hide the pipes.
+function valveToPick(x, y) {
+  const { layer, isolation, stuck, close } = state;
+  const drawn = ["old", "new"].flatMap((kind) => (close && byId(`show-${kind}`).checked ? layer[kind] : []));
+  return valveUnder(view, [...(isolation?.shut ?? []), ...stuck], x, y, 10) ?? valveUnder(view, drawn, x, y, 5);
+}
+
+function onMapClick(x, y) {
+  const [valve, link] = [valveToPick(x, y), linkUnder(view, x, y)];
+  if (valve !== null) toggleStuck(valve);
+  else showBreak(link === null ? [] : [link]);
+}
+
+function tipText(x, y) {
+  const [valve, link] = [valveToPick(x, y), linkUnder(view, x, y)];
+  if (valve !== null) return `Valve ${valveName(valve)}\nClick to mark it as ${state.stuck.has(valve) ? "working" : "stuck"}`;
+  const sector = link !== null && state.layer.sectorOf[NODES + link];
+  return sector ? `Link ${NET.links[link]}\nSector ${sector.rank}, loss ${amount(sector.loss)}` : "";
+}
+
 function showTip({ offsetX: x, offsetY: y, buttons }) {
-  const link = buttons ? null : linkUnder(view, x, y);
   const tip = byId("tip");
-  tip.hidden = link === null;
-  view.canvas.style.cursor = link === null ? "grab" : "pointer";
-  if (link === null) return;
-  const sector = state.layer.sectorOf[NODES + link];
-  tip.textContent = `Link ${NET.links[link]}\nSector ${sector.rank}, loss ${amount(sector.loss)}`;
+  tip.textContent = buttons ? "" : tipText(x, y);
+  tip.hidden = !tip.textContent;
+  view.canvas.style.cursor = tip.hidden ? "grab" : "pointer";
   tip.style.left = `${Math.min(x + 14, view.width - tip.offsetWidth)}px`;
   tip.style.top = `${y + 14}px`;
 }
 
 if (byId("budgets")) {
   markBudget = sortableTable(byId("budgets"), [
-    { title: "Valves", value: (layer) => layer.budget },
+    { title: DATA.money ? "Budget" : "Valves", value: (layer) => layer.budget },
+    ...(DATA.layers[0].spent === null ? [] : [{ title: "Spent", value: (layer) => layer.spent }]),
     { title: "Worst", value: (layer) => layer.worst },
     { title: "Saved", value: (layer) => layer.worstSaved },
     { title: "Expected", value: (layer) => layer.expected },
@@ -161,7 +189,7 @@ byId("layer").replaceChildren(...DATA.layers.map((layer) => new Option(layer.nam
 byId("layer").hidden = DATA.layers.length < 2;
 byId("layer").onchange = (event) => showLayer(DATA.layers[event.target.selectedIndex]);
 byId("ramp").style.background = `linear-gradient(to right, ${RAMP})`;
-byId("colouring").onchange = () => showBreak(null);
+byId("colouring").onchange = () => showBreak([]);
 byId("show-old").onchange = byId("show-new").onchange = () => view.redraw();
 byId("zoom-in").onclick = () => view.zoom(1.6);
 byId("zoom-out").onclick = () => view.zoom(1 / 1.6);
@@ -172,10 +200,10 @@ byId("tools").onsubmit = (event) => {
 };
 view.canvas.onpointermove = showTip;
 view.canvas.onpointerleave = () => (byId("tip").hidden = true);
-document.addEventListener("keydown", (event) => event.key === "Escape" && showBreak(null));
+document.addEventListener("keydown", (event) => event.key === "Escape" && showBreak([]));
 
 showLayer(DATA.layers[DATA.first]);
 if (DATA.broken.length) {
-  showBreak(...DATA.broken);
+  showBreak(DATA.broken);
   zoomToBreak();
 }

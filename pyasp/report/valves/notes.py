@@ -1,0 +1,51 @@
+"""What the figures of a result mean: the sentences that the terminal, the page and the pictures share."""
+
+from pyasp.report.text import figure, percent
+from pyasp.report.valves.findings import amount, policy_findings
+from pyasp.valves.result import Evaluation
+
+_WEIGHTS = {
+    "priorities": "Demand counts in every loss as many times as its priority.",
+    "break_rates": "The expected loss weighs each link by its length times its break rate.",
+}
+
+
+def unchecked_note(result: Evaluation) -> str:
+    if result.pressure or result.network.inp is None:
+        return ""
+    return "Pressure was not checked: who is still connected may get no water. To check, add --pressure 20."
+
+
+def _pressure_note(result: Evaluation) -> str:
+    if not (run := result.pressure):
+        return unchecked_note(result)
+    lasting = f"over {run.hours:g} h from {run.at}" if run.hours else f"at {run.at}"
+    how = f"with pressure {lasting}; full demand needs {run.metres:g} m."
+    if result.isolation:
+        return f"This break is simulated {how} All other figures are by connectivity."
+    return f"Losses are {how}"
+
+
+def model_notes(result: Evaluation) -> list[str]:
+    """What the losses count, in any layer of the run."""
+    weights = [_WEIGHTS[name] for name in result.policy.weights] if result.policy else []
+    return list(filter(None, [*weights, _pressure_note(result)]))
+
+
+def operability_note(result: Evaluation) -> str:
+    if not (found := result.operability):
+        return ""
+    error = (
+        f", with a standard error of {figure(float(f'{found.error:.2g}'))}" if found.samples else " exactly"
+    )
+    return (
+        f"If each valve closes with a chance of {percent(found.share)}, the expected loss is "
+        f"{amount(found.expected, result.network.unit)}{error}."
+    )
+
+
+def layer_notes(result: Evaluation) -> list[str]:
+    """What is plain to say of one layer."""
+    counts = [sector.valves_to_shut for sector in result.sectors]
+    crew = f"A shut-off needs {sum(counts) / len(counts):.1f} valves on average, and {max(counts):,} at most."
+    return list(filter(None, [operability_note(result), crew, *policy_findings(result, over=False)]))

@@ -1,0 +1,83 @@
+// Where the links, nodes and valves are on the screen.
+const pointOf = (node) => NET.points.slice(2 * node, 2 * node + 2);
+// A line is x0, y0, x1, y1, ...
+const LINES = NET.links.map((_, link) =>
+  [...pointOf(NET.nodeAt[2 * link]), ...(NET.bends[link] ?? []), ...pointOf(NET.nodeAt[2 * link + 1])]);
+
+function boundsOf(lines) {
+  let [left, bottom, right, top] = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const line of lines) {
+    for (let at = 0; at < line.length; at += 2) {
+      left = Math.min(left, line[at]);
+      right = Math.max(right, line[at]);
+      bottom = Math.min(bottom, line[at + 1]);
+      top = Math.max(top, line[at + 1]);
+    }
+  }
+  return [left, bottom, right, top];
+}
+const BOXES = LINES.map((line) => boundsOf([line]));
+
+// The links whose box comes within `reach` pixels of a rectangle of the screen.
+function linksNear(view, left, top, right, bottom, reach) {
+  const near = [];
+  BOXES.forEach((box, link) => {
+    if (view.x(box[0]) > right + reach || view.x(box[2]) < left - reach) return;
+    if (view.y(box[3]) <= bottom + reach && view.y(box[1]) >= top - reach) near.push(link);
+  });
+  return near;
+}
+
+// The straight parts of a link on the screen, each as x, y, dx, dy, length.
+function segments(view, link) {
+  const line = LINES[link];
+  const parts = [];
+  for (let at = 2; at < line.length; at += 2) {
+    const [x, y] = [view.x(line[at - 2]), view.y(line[at - 1])];
+    const [dx, dy] = [view.x(line[at]) - x, view.y(line[at + 1]) - y];
+    parts.push([x, y, dx, dy, Math.hypot(dx, dy)]);
+  }
+  return parts;
+}
+
+// The screen point and direction at `distance(length)` pixels along a link.
+function along(view, link, distance) {
+  const parts = segments(view, link);
+  let left = distance(parts.reduce((sum, part) => sum + part[4], 0));
+  for (const [x, y, dx, dy, length] of parts) {
+    if (length && left <= length) return [x + (dx * left) / length, y + (dy * left) / length, Math.atan2(dy, dx)];
+    left -= length;
+  }
+  return [parts[0][0], parts[0][1], 0];
+}
+const middleOf = (view, link) => along(view, link, (length) => length / 2);
+const nodeSpot = (view, node) => [view.x(NET.points[2 * node]), view.y(NET.points[2 * node + 1])];
+const valveSpot = (view, place) => along(view, place >> 1, (length) => {
+  const inset = VALVE_LINKS.has(place >> 1) ? length / 2 : Math.min(18, length * 0.3);
+  return place & 1 ? length - inset : inset;
+});
+
+// The link under a point of the screen, or null.
+function linkUnder(view, px, py) {
+  let [best, nearest] = [null, 10];
+  for (const link of linksNear(view, px, py, px, py, nearest)) {
+    if (VALVE_LINKS.has(link)) continue;
+    for (const [x, y, dx, dy, length] of segments(view, link)) {
+      const part = Math.max(0, Math.min(1, ((px - x) * dx + (py - y) * dy) / (length ** 2 || 1)));
+      const distance = Math.hypot(x + part * dx - px, y + part * dy - py);
+      if (distance < nearest) [best, nearest] = [link, distance];
+    }
+  }
+  return best;
+}
+
+// Of `places`, the valve within `reach` pixels of a point of the screen, or null.
+function valveUnder(view, places, px, py, reach) {
+  const near = new Set(linksNear(view, px, py, px, py, reach));
+  let best = null;
+  for (const place of places.filter((each) => near.has(each >> 1))) {
+    const [x, y] = valveSpot(view, place);
+    if (Math.hypot(x - px, y - py) < reach) [best, reach] = [place, Math.hypot(x - px, y - py)];
+  }
+  return best;
+}

@@ -1,0 +1,36 @@
+"""What each valve is worth: the harm if it alone sticks, or were left out."""
+
+from pyasp.network.formats.text import listed
+from pyasp.valves.assessment.shutoffs import ShutOffs
+from pyasp.valves.result import CriticalValve, Saving
+
+
+def critical_valves(layer: ShutOffs) -> tuple[CriticalValve, ...]:
+    """The most harmful first. Valves that are only assumed are nobody's to maintain."""
+    groups = [(valve, layer.joined_by(place)) for place, valve in layer.valves.items() if not valve.assumed]
+    mergers = layer.mergers(group for _, group in groups)
+    groups.sort(key=lambda pair: mergers[pair[1]], reverse=True)
+    return tuple(CriticalValve(valve, *mergers[group]) for valve, group in groups)
+
+
+def savings(layer: ShutOffs) -> tuple[Saving, ...]:
+    groups = [(valve, layer.joined_by(place)) for place, valve in layer.valves.items() if not valve.existing]
+    mergers, scored = layer.mergers(group for _, group in groups), layer.scored
+    found = []
+    for valve, group in groups:
+        # With pressure, two sectors together may lose less than the worse of them.
+        elsewhere = next((scored.loss[sector] for sector in layer.ranked if sector not in group), 0.0)
+        found.append(Saving(valve, max(elsewhere, mergers[group].loss) - scored.worst, mergers[group].added))
+    return tuple(found)
+
+
+def unsolved_warning(layer: ShutOffs) -> list[str]:
+    """For the shut-offs with stuck valves that have been asked for so far."""
+    if not layer.unsolved:
+        return []
+    names = [valve.name for place, valve in layer.valves.items() if layer.joined_by(place) in layer.unsolved]
+    which = f", as for {listed('valve', names)}" if names else ""
+    return [
+        f"EPANET could not solve {len(layer.unsolved):,} of the shut-offs without some valve{which}; "
+        "all the supply counts as lost there"
+    ]
