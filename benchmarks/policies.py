@@ -128,7 +128,7 @@ def detailed_city() -> Network:
     network, rng = generate(GROUNDING_LINKS, sources=4), random.Random(1)
     materials, classes = ["cast-iron", "ductile-iron", "pvc"], ["home"] * 200 + ["school", "hospital"]
     links = tuple(
-        dataclasses.replace(link, diameter=rng.randrange(80, 900), tag=rng.choice(materials))
+        dataclasses.replace(link, diameter=25.4 * rng.randrange(2, 49), tag=rng.choice(materials))
         for link in network.links
     )
     customers = tuple(

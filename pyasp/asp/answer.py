@@ -1,6 +1,6 @@
 """The one answer set of a program that states facts, and the cause if it has none or several."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,9 +9,10 @@ from clingo import ast
 
 from pyasp.asp.arithmetic import CheckedArithmetic, check_numbers
 from pyasp.asp.control import Solver
-from pyasp.asp.outline import Signature, outline
+from pyasp.asp.outline import outline
 from pyasp.asp.renaming import OWN
 from pyasp.asp.source import read_sources
+from pyasp.asp.terms import Term, values
 from pyasp.errors import InputError
 
 Change = Callable[[ast.AST], ast.AST]
@@ -27,25 +28,17 @@ class Statement:
     facts: Sequence[clingo.Symbol]
     change: Change
 
-    def answer(self, wanted: Collection[Signature]) -> tuple[dict[Signature, list[clingo.Symbol]], list[str]]:
-        """The true atoms of these predicates, and warnings."""
+    def answer(self) -> tuple[list[Term], list[str]]:
+        """The atoms that the given files show, and warnings."""
         for source in read_sources(self.files):
             check_numbers(source)
         solver, warnings = self._checked()
-        atoms, found = solver.control.symbolic_atoms, []
-
-        def take(model: clingo.Model) -> None:
-            true = {
-                each: [a.symbol for a in atoms.by_signature(*each) if model.is_true(a.literal)]
-                for each in wanted
-            }
-            found.append(true)
-
+        found: list[list[clingo.Symbol]] = []
         solver.configure("solve.models", 2)
-        solver.solve(take)
+        solver.solve(lambda model: found.append(list(model.symbols(shown=True))))
         if len(found) != 1:
             raise InputError(self._several(solver) if found else self._none())
-        return found[0], warnings
+        return [each for each in values(found[0]) if isinstance(each, Term)], warnings
 
     def _checked(self) -> tuple[Solver, list[str]]:
         solver = self._solver()
@@ -63,7 +56,10 @@ class Statement:
         return Solver(self.given, ["--warn=no-atom-undefined", "--warn=no-global-variable"])
 
     def _ground(self, solver: Solver, change: Change, context: object = None) -> None:
-        solver.load_changed(self.files, lambda statement: change(self.change(statement)))
+        shows = (ast.ASTType.ShowSignature, ast.ASTType.ShowTerm)
+        solver.load_changed(
+            self.files, lambda each: None if each.ast_type in shows else change(self.change(each))
+        )
         solver.add(self.facts)
         solver.ground(context=context)
 

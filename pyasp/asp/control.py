@@ -61,8 +61,8 @@ class Solver:
         constants = {name for name, overrides in said.constants.items() if self._is_taken(name, overrides)}
         self._load(sources, RuleRenamer(names, constants) if names or constants or said.directs else None)
 
-    def load_changed(self, files: Iterable[Path], change: Callable[[ast.AST], ast.AST]) -> None:
-        """Add files, with each statement but a plain fact passed through `change`."""
+    def load_changed(self, files: Iterable[Path], change: Callable[[ast.AST], ast.AST | None]) -> None:
+        """Add files, with each statement but a plain fact passed through `change`, which may drop it."""
         self._load(self._new_sources(files), lambda each: each if fact_shape(each) else change(each))
 
     def _is_taken(self, constant: str, overrides: bool) -> bool:

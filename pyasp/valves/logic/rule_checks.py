@@ -1,8 +1,8 @@
 """The slips that would make a user's rule silently do nothing."""
 
-import clingo
 from clingo import ast
 
+from pyasp.asp.terms import Value, values
 from pyasp.errors import InputError, suggestion
 from pyasp.valves.logic.vocabulary import FOR_ADD_ONS, FOR_ENCODINGS, FORMS, GIVEN, LOSSES, Vocabulary
 from pyasp.valves.problem.graph import Graph
@@ -52,21 +52,22 @@ class Ids:
         if form not in "LN" or term.ast_type != ast.ASTType.SymbolicTerm:
             return None
         kind = "link" if form == "L" else "node"
-        if term.symbol.type != clingo.SymbolType.String and str(term.symbol) not in self._index[kind]:
+        (name,) = values([term.symbol])
+        if not isinstance(name, str) and str(name) not in self._index[kind]:
             return None  # it may be a #const
         try:
-            return None if self.number(kind, term.symbol) is None else str(term.symbol.string)
+            return None if self.number(kind, name) is None else str(name)
         except LookupError as error:
             raise InputError(f"{place}: {error}") from None
 
-    def number(self, kind: str, name: clingo.Symbol) -> int | None:
+    def number(self, kind: str, name: Value) -> int | None:
         """The position of a link or a node. None if it is left out; `LookupError` if it never was there."""
-        if name.type != clingo.SymbolType.String:
+        if not isinstance(name, str):
             raise LookupError(f'ids are strings in rules and policies; write "{name}"')
-        text, known = name.string, self._index[kind]
-        if text not in known and text not in self._omitted[kind]:
-            raise LookupError(f"the network has no {kind} {text!r}{suggestion(text, known)}")
-        return known.get(text)
+        known = self._index[kind]
+        if name not in known and name not in self._omitted[kind]:
+            raise LookupError(f"the network has no {kind} {name!r}{suggestion(name, known)}")
+        return known.get(name)
 
     def check_demand(self, term: ast.AST, place: str) -> None:
         if _is_element(term) and (name := self.check(term.name[0].upper(), term.arguments[0], place)):

@@ -25,7 +25,9 @@ class Scale:
 
     def raised(self, bound: float) -> float:
         """A lower bound on a sum of the amounts, rounded up to a value that such a sum can have."""
-        return max(bound, math.ceil(bound / self.unit * (1 - _NOISE)) * self.unit) if self.exact else bound
+        if not self.exact or bound == math.inf:
+            return bound
+        return max(bound, math.ceil(bound / self.unit * (1 - _NOISE)) * self.unit)
 
 
 def scale(amounts: Sequence[float]) -> Scale:

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from clingo import Function, Number, String, Symbol
-
 from pyasp.asp.outline import Signature
+from pyasp.asp.terms import Term, Value
 from pyasp.errors import InputError, suggestion
 from pyasp.network.formats.sheet import title_word
 from pyasp.network.formats.text import shown
@@ -23,19 +22,19 @@ class Details:
         self._network, self._columns, self._text = network, columns, text
         self.warnings: list[str] = []
 
-    def facts(self) -> list[Symbol]:
+    def facts(self) -> list[Term]:
         links = self._network.links
-        rows: dict[Signature, Iterable[list[Symbol]]] = {
+        rows: dict[Signature, Iterable[list[Value]]] = {
             ("diameter", 2): (self._measure(link, link.diameter) for link in links if link.diameter),
             ("metres", 2): (self._measure(link, link.length) for link in links),
-            _KIND: ([_element(owner), String(each.kind)] for owner, each in self._elements()),
-            _TAG: ([_element(owner), String(each.tag)] for owner, each in self._elements() if each.tag),
+            _KIND: ([_element(owner), each.kind] for owner, each in self._elements()),
+            _TAG: ([_element(owner), each.tag] for owner, each in self._elements() if each.tag),
             _ATTRIBUTE: self._attributes(),
             _CUSTOMER: self._customers(),
         }
         self._check_texts()
         return [
-            Function(name, row)
+            Term(name, tuple(row))
             for name, arity in rows
             if (name, arity) in self._text.said.uses
             for row in rows[name, arity]
@@ -48,16 +47,16 @@ class Details:
     def _has(self, owner: Owner) -> bool:
         return owner[1] in (self._network.node_index if owner[0] == "node" else self._network.link_index)
 
-    def _measure(self, link: Link, amount: float) -> list[Symbol]:
-        return [String(str(link.id)), _number(amount, f"{self._network.where}: link {shown(link.id)}")]
+    def _measure(self, link: Link, amount: float) -> list[Value]:
+        return [str(link.id), _number(amount, f"{self._network.name}: link {link.id}")]
 
-    def _customers(self) -> Iterator[list[Symbol]]:
+    def _customers(self) -> Iterator[list[Value]]:
         for each in self._network.customers:
             home: Owner = ("link", str(each.link)) if each.node is None else ("node", str(each.node))
             if self._has(home):
-                yield [String(each.id), _element(home), String(each.category)]
+                yield [each.id, _element(home), each.category]
 
-    def _attributes(self) -> Iterator[list[Symbol]]:
+    def _attributes(self) -> Iterator[list[Value]]:
         """A column goes by the policy's spelling of its title, and by its own if the policy names none like it."""
         asked = self._text.texts(_ATTRIBUTE, 1)
         exact = {column.title for column in self._columns}
@@ -69,9 +68,9 @@ class Details:
             )
             titles = [*alike, *[column.title] * (column.title in asked)]
             for title in titles or [column.title] * (None in asked):
-                yield from ([_element(owner), String(title), value] for owner, value in self._values(column))
+                yield from ([_element(owner), title, value] for owner, value in self._values(column))
 
-    def _values(self, column: Column) -> Iterator[tuple[Owner, Symbol]]:
+    def _values(self, column: Column) -> Iterator[tuple[Owner, Value]]:
         where = f"{column.where}: column {shown(column.title)}"
         numbers = [value for value in column.values.values() if not isinstance(value, str)]
         if broken := next((each for each in numbers if not each.is_integer()), None):
@@ -84,7 +83,7 @@ class Details:
             )
         for owner, value in column.values.items():
             if self._has(owner):
-                yield owner, String(value) if isinstance(value, str) else _number(value, where)
+                yield owner, value if isinstance(value, str) else _number(value, where)
 
     def _check_texts(self) -> None:
         """Warn of a text in the policy that nothing in the data can match."""
@@ -109,11 +108,11 @@ class Details:
                 ]
 
 
-def _element(owner: Owner) -> Symbol:
-    return Function(owner[0], [String(owner[1])])
+def _element(owner: Owner) -> Term:
+    return Term(owner[0], (owner[1],))
 
 
-def _number(amount: float, where: str) -> Symbol:
+def _number(amount: float, where: str) -> int:
     if not abs(amount) <= _LARGEST:
         raise InputError(f"{where}: {amount:,.0f} overflows clingo's integers, which end at {_LARGEST:,}")
-    return Number(round(amount))
+    return round(amount)

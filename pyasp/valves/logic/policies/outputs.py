@@ -4,9 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from typing import TypeVar
 
-from clingo import Symbol, SymbolType
-
 from pyasp.asp.outline import Signature
+from pyasp.asp.terms import Term, Value, spelt
 from pyasp.errors import InputError, suggestion
 from pyasp.network.formats.text import listed
 from pyasp.valves.logic.policies.vocabulary import PolicyText
@@ -18,12 +17,13 @@ from pyasp.valves.problem.scaling import LARGEST_TOTAL
 _Key = TypeVar("_Key")
 _PRICE, _RATE, _PRIORITY = ("price", 3), ("break_rate", 2), ("priority", 2)
 _FORBIDDEN, _LIMIT, _COUNTS = ("forbidden", 2), ("limit", 2), ("counts", 3)
+_COUNTED = {("valve", 0), ("inside", 1), ("dry", 1)}
 
 
 class Outputs:
     """What a policy says of a part that is left out of the network is dropped."""
 
-    def __init__(self, graph: Graph, text: PolicyText, atoms: Mapping[Signature, list[Symbol]]) -> None:
+    def __init__(self, graph: Graph, text: PolicyText, atoms: Mapping[Signature, list[Term]]) -> None:
         self._graph, self._text, self._atoms = graph, text, atoms
         self._ids = Ids(graph)
 
@@ -79,14 +79,16 @@ class Outputs:
             )
 
     def _limits(self) -> tuple[Limit, ...]:
-        most = self._amounts((_name(atom.arguments[0]), atom) for atom in sorted(self._atoms[_LIMIT]))
+        most = self._amounts((str(atom.arguments[0]), atom) for atom in sorted(self._atoms[_LIMIT], key=str))
         counted: dict[tuple[str, str], Counter[int]] = defaultdict(Counter)
         for atom in self._atoms[_COUNTS]:
-            name, what = _name(atom.arguments[0]), atom.arguments[1]
+            name, what = str(atom.arguments[0]), atom.arguments[1]
             if name not in most:
                 raise self._fault(atom, f"there is no limit/2 named {name}{suggestion(name, most)}")
-            if not (what.match("valve", 0) or what.match("inside", 1) or what.match("dry", 1)):
-                raise self._fault(atom, f"what counts is valve, inside(Element) or dry(Element), not {what}")
+            if not isinstance(what, Term) or (what.name, len(what.arguments)) not in _COUNTED:
+                raise self._fault(
+                    atom, f"what counts is valve, inside(Element) or dry(Element), not {spelt(what)}"
+                )
             element = self._element(atom, what.arguments[0]) if what.arguments else 0
             if (amount := self._amount(atom)) and element is not None:
                 counted[name, what.name][element] += amount
@@ -102,36 +104,36 @@ class Outputs:
             limits.append(Limit(name, most[name], valve, inside, dry))
         return tuple(limits)
 
-    def _amounts(self, keyed: Iterator[tuple[_Key | None, Symbol]]) -> dict[_Key, int]:
+    def _amounts(self, keyed: Iterator[tuple[_Key | None, Term]]) -> dict[_Key, int]:
         """The last argument of the one atom that each key may have."""
-        first: dict[_Key, Symbol] = {}
+        first: dict[_Key, Term] = {}
         for key, atom in keyed:
             if key is not None and (other := first.setdefault(key, atom)) is not atom:
                 raise self._fault(atom, f"it contradicts {other}; only one may be derived")
         return {key: self._amount(atom) for key, atom in first.items()}
 
-    def _amount(self, atom: Symbol) -> int:
+    def _amount(self, atom: Term) -> int:
         amount = atom.arguments[-1]
-        if amount.type != SymbolType.Number or amount.number < 0:
-            raise self._fault(atom, f"{amount} is not a whole number from 0")
-        if amount.number > LARGEST_TOTAL:
+        if not isinstance(amount, int) or amount < 0:
+            raise self._fault(atom, f"{spelt(amount)} is not a whole number from 0")
+        if amount > LARGEST_TOTAL:
             raise self._fault(atom, f"above {LARGEST_TOTAL:,} sums could overflow; use a larger unit")
-        return amount.number
+        return amount
 
-    def _number(self, atom: Symbol, kind: str, name: Symbol) -> int | None:
+    def _number(self, atom: Term, kind: str, name: Value) -> int | None:
         """The position of a link or a node."""
         try:
             return self._ids.number(kind, name)
         except LookupError as error:
             raise self._fault(atom, str(error)) from None
 
-    def _element(self, atom: Symbol, term: Symbol) -> int | None:
-        if not (term.match("link", 1) or term.match("node", 1)):
-            raise self._fault(atom, f"write an element as link({term}) or node({term})")
+    def _element(self, atom: Term, term: Value) -> int | None:
+        if not isinstance(term, Term) or term.name not in ("link", "node") or len(term.arguments) != 1:
+            raise self._fault(atom, f"write an element as link({spelt(term)}) or node({spelt(term)})")
         number = self._number(atom, term.name, term.arguments[0])
         return number if number is None or term.name == "node" else self._graph.nodes + number
 
-    def _place(self, atom: Symbol) -> int | None:
+    def _place(self, atom: Term) -> int | None:
         graph, (link_id, node_id, *_) = self._graph, atom.arguments
         link, node = self._number(atom, "link", link_id), self._number(atom, "node", node_id)
         if link is None or node is None:
@@ -141,14 +143,10 @@ class Outputs:
                 return place
         if any(valve.closed and valve.link == graph.network.links[link].id for valve in graph.network.layer):
             return None  # the link was cut from this node
-        raise self._fault(atom, f"node {node_id.string!r} is not an end of link {link_id.string!r}")
+        raise self._fault(atom, f"node {node_id!r} is not an end of link {link_id!r}")
 
-    def _fault(self, atom: Symbol, cause: str) -> InputError:
+    def _fault(self, atom: Term, cause: str) -> InputError:
         """At the line that states the atom as a fact, or else at the first that derives its predicate."""
         places = (source.place_of(str(atom)) for source in self._text.sources)
         place = next(filter(None, places), self._text.said.derives[atom.name, len(atom.arguments)])
         return InputError(f"{place}: {atom}: {cause}")
-
-
-def _name(symbol: Symbol) -> str:
-    return symbol.string if symbol.type == SymbolType.String else str(symbol)

@@ -1,12 +1,12 @@
 """Ground the policy files of a run, once and together."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from clingo import Symbol
-
 from pyasp.asp.answer import Statement
 from pyasp.asp.outline import Signature
+from pyasp.asp.terms import Term, as_symbols
 from pyasp.files import encoding_path
 from pyasp.network.tables.attributes import Column
 from pyasp.valves.logic.facts import Facts
@@ -25,12 +25,15 @@ def read_policy(
     graph, text = problem.graph, PolicyText(files)
     warnings = text.check(Ids(graph))
     details = Details(graph.network, columns, text)
-    facts = [
-        *Facts(problem).inputs({("link", 3), ("one_way", 1), ("forbidden", 2), *text.said.uses}),
-        *details.facts(),
-    ]
-    statement = Statement(files, [encoding_path("valves/shared/network.lp")], facts, text)
-    atoms, said = statement.answer(OUTPUTS)
+    given = Facts(problem).inputs({("link", 3), ("one_way", 1), ("forbidden", 2), *text.said.uses})
+    facts = details.facts()
+    statement = Statement(
+        files, [encoding_path("valves/shared/policy.lp")], [*given, *as_symbols(facts)], text
+    )
+    shown, said = statement.answer()
+    atoms: dict[Signature, list[Term]] = defaultdict(list)
+    for atom in shown:
+        atoms[atom.name, len(atom.arguments)].append(atom)
     policy = Outputs(graph, text, atoms).policy()
     warnings += [
         *details.warnings,
@@ -42,7 +45,7 @@ def read_policy(
 
 
 def _without_effect(
-    text: PolicyText, atoms: Mapping[Signature, list[Symbol]], facts: list[Symbol]
+    text: PolicyText, atoms: Mapping[Signature, list[Term]], facts: list[Term]
 ) -> Iterator[str]:
     said = text.said
     if not said.derives.keys() & OUTPUTS.keys():
