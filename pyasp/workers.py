@@ -78,7 +78,8 @@ class _Life:
     def __init__(self) -> None:
         self.channel: Channel | None = None
         self.busy = threading.RLock()
-        self.busy_seconds = 0.0
+        # The clock of `working_seconds` stands still while the process is busy.
+        self.busy_seconds, self.busy_since = 0.0, math.inf
 
     def tell(self, finishing: bool) -> None:
         if self.channel:
@@ -102,18 +103,19 @@ def finishing() -> Iterator[None]:
     A worker that is stopped meanwhile is let go instead: nobody waits for it, and it ends right after this block.
     """
     with _LIFE.busy:
-        started = time.thread_time()
+        _LIFE.busy_since = time.monotonic()
         _LIFE.tell(True)
         try:
             yield
         finally:
-            _LIFE.busy_seconds += time.thread_time() - started
+            _LIFE.busy_seconds += max(0.0, time.monotonic() - _LIFE.busy_since)
+            _LIFE.busy_since = math.inf
             _LIFE.tell(False)
 
 
 def working_seconds() -> float:
-    """The CPU time of this process, less that inside `finishing`."""
-    return time.process_time() - _LIFE.busy_seconds
+    """A clock that leaves out the time inside `finishing`."""
+    return min(time.monotonic(), _LIFE.busy_since) - _LIFE.busy_seconds
 
 
 class Worker:

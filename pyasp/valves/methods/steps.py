@@ -8,6 +8,8 @@ from typing import Protocol
 Steps = Iterator[float]
 
 _FIRST_EFFORT, _GROWTH, _MOST_EFFORT = 1.0, 4, 1e6
+# So that a work limit ends even attempts that find nothing to do.
+_AN_ATTEMPT = 1e-3
 
 
 class Method(Protocol):
@@ -32,6 +34,6 @@ def with_growing_effort(attempt: Callable[[float], Answer]) -> Steps:
     """Repeat an attempt until it refutes or is blocked, with more effort whenever it could not tell."""
     effort = _FIRST_EFFORT
     while (outcome := (yield from attempt(effort))) not in (Outcome.REFUTED, Outcome.BLOCKED):
-        yield 0.0
+        yield _AN_ATTEMPT
         if outcome is Outcome.UNKNOWN:
             effort = min(_GROWTH * effort, _MOST_EFFORT)

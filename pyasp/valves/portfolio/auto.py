@@ -1,24 +1,20 @@
 """The lanes of `--encoding auto`, and of a method that runs by itself on the same schedule."""
 
 import dataclasses
-import math
 from functools import partial
 
-from pyasp.valves.methods import search
 from pyasp.valves.methods.board import Board
 from pyasp.valves.options import ValveOptions
-from pyasp.valves.portfolio.contenders import CONTENDERS, searching
+from pyasp.valves.portfolio.contenders import CONTENDERS, SMALL, searching
 from pyasp.valves.portfolio.lanes import Lane
 from pyasp.valves.portfolio.proposals import break_ties, post_first_placements
 from pyasp.valves.portfolio.schedule import Schedule
 from pyasp.workers import fits_in_memory, usable_cores
 
-# Up to so many links, local search in plain Python is as good as its kernel, which need not be compiled then.
-SMALL = 60
 _MOST_LANES = 8
 _BYTES_A_LANE, _BYTES_A_LINK = 2e8, 5e3
-# The weight of local search in the first lane, if there are others.
-_BESIDE = 0.15
+# In units of work, for each budget and link: what local search gets before an exact method starts.
+_HEAD_START = 5e-4
 
 
 def lanes(board: Board, options: ValveOptions) -> list[Lane]:
@@ -35,20 +31,22 @@ def _lane_count(links: int) -> int:
 
 
 def share(board: Board, options: ValveOptions, lane: int = 0, lanes: int = 1) -> None:
-    """One lane: every method by what it gains, and local search alone once no exact method is left."""
-    small, searches = board.problem.graph.links <= SMALL, lane > 0 or lanes == 1
+    """One lane: every method by what it gains. Then what is left of each budget goes into `expected`."""
+    links = board.problem.graph.links
+    searches_first = links > SMALL and (lane > 0 or lanes == 1)
     own = dataclasses.replace(options, threads=1, seed=(options.seed + 1_000 * lane) % 2**30)
-    if small or not searches:
+    if not searches_first:
         post_first_placements(board, own, board.budgets[::-1][lane::lanes])
-    schedule, local_search = Schedule(board, own, lane, lanes), searching(1.0 if searches else _BESIDE)
-    for contender in (*CONTENDERS.values(), local_search):
+    schedule = Schedule(board, own, lane, lanes)
+    for contender in CONTENDERS.values():
         schedule.add(contender)
-    schedule.run(first=local_search if searches and not small else None)
-    if small and not board.open_budgets():
+    head_start = min(_HEAD_START * links * len(board.budgets), schedule.left() / 10)
+    schedule.add_for_front(searching(options, lane, lanes), head_start * searches_first)
+    schedule.run()
+    if links <= SMALL and all(map(board.best, board.budgets)):
         break_ties(board, options)
-    elif schedule.work_left > 0 and board.seconds_left() > 0:
-        left = None if schedule.work_left == math.inf else schedule.work_left
-        search.run(board, dataclasses.replace(options, work_limit=left), lane, lanes)
+    else:
+        schedule.finish_front()
 
 
 def prove(board: Board, options: ValveOptions, method: str = "catalogue") -> None:
@@ -59,7 +57,7 @@ def prove(board: Board, options: ValveOptions, method: str = "catalogue") -> Non
         schedule = Schedule(board, options)
         schedule.add(CONTENDERS[name])
         schedule.run()
-        if schedule.work_left <= 0 or board.seconds_left() <= 0:
+        if schedule.left() <= 0:
             break
     else:
         if board.open_budgets():

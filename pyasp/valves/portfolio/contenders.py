@@ -11,7 +11,7 @@ from functools import partial
 from pyasp.valves.logic.layout import Layout
 from pyasp.valves.methods import search
 from pyasp.valves.methods.board import Board
-from pyasp.valves.methods.steps import Method
+from pyasp.valves.methods.steps import Method, Steps
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.portfolio.schedule import Contender, Outlook
 from pyasp.valves.portfolio.seats import Restarted, Seat
@@ -19,21 +19,54 @@ from pyasp.valves.problem.statement import Problem
 
 # In units of work: loading numba and a kernel, and grounding one rule.
 _LOADING, _A_RULE = 0.3, 1e-5
+# Up to so many links, plain Python and the exact methods need no help from further kernels.
+SMALL = 60
+# The weight of local search in the first of several lanes.
+_BESIDE = 0.15
 
 
 def restarted(
-    run: Callable[[Board, ValveOptions], None],
-    outlook: Callable[[Problem, int], Outlook],
-    whole_front: bool = False,
+    run: Callable[[Board, ValveOptions], None], outlook: Callable[[Problem, int], Outlook]
 ) -> Contender:
     """For a method that is a plain function."""
 
     def start(seat: Seat, options: ValveOptions) -> Method:
-        return Restarted(
-            run, seat, options, lambda budget: 2 * outlook(seat.problem, budget).entry, whole_front
-        )
+        return Restarted(run, seat, options, lambda budget: 2 * outlook(seat.problem, budget).entry)
 
-    return Contender(start, outlook, whole_front)
+    return Contender(start, outlook)
+
+
+def _against_search(links: int) -> float:
+    """Local search promises more the larger the network. A method that also scales keeps up with it, up to a city."""
+    return min(1 + links / 500, 15)
+
+
+def _districts(seat: Seat, options: ValveOptions) -> Method:
+    from pyasp.valves.methods.districts.method import Districts
+    from pyasp.valves.portfolio.districts import DistrictSolver
+
+    return Districts(seat, partial(DistrictSolver, options=options))
+
+
+def _districts_outlook(problem: Problem, budget: int) -> Outlook:
+    """It takes enough existing valves to make the districts much smaller than the network."""
+    links, valves = problem.graph.links, len(problem.existing - problem.graph.source_places)
+    return Outlook(
+        2 * (links > SMALL) * _against_search(links) * valves / (valves + links / 50),
+        2 * _LOADING + links / 5_000,
+    )
+
+
+def _prices(seat: Seat, options: ValveOptions) -> Method:
+    from pyasp.valves.methods.bounds.prices.method import PriceBound
+
+    return PriceBound(seat)
+
+
+def _prices_outlook(problem: Problem, budget: int) -> Outlook:
+    links = problem.graph.links
+    applies = problem.objective == "expected" and links > SMALL
+    return Outlook(applies * _against_search(links), _LOADING + links / 5_000)
 
 
 def _sweep(seat: Seat, options: ValveOptions) -> Method:
@@ -91,18 +124,30 @@ def _encoding(name: str, promise: float, by_sector: bool = False) -> Contender:
     return restarted(partial(_run_encoding, name), partial(_guessing, promise, by_sector))
 
 
-def searching(weight: float) -> Contender:
-    """Local search. It needs long turns on a large network, and is soon done on a small one."""
+@dataclasses.dataclass(frozen=True)
+class _Searching:
+    board: Board
+    options: ValveOptions
+    lane: int
+    lanes: int
 
-    def outlook(problem: Problem, budget: int) -> Outlook:
-        links = problem.graph.links
-        return Outlook(weight * links / 300, _LOADING + 1e-5 * links**2)
+    def steps(self, budget: int) -> Steps:
+        return search.steps(self.board, self.options, self.lane, self.lanes)
 
-    return restarted(search.run, outlook, whole_front=True)
+
+def searching(options: ValveOptions, lane: int, lanes: int) -> Contender:
+    """Local search, which is soon done on a small network. The first of several lanes is mostly for proofs."""
+    weight = _BESIDE if lane == 0 and lanes > 1 else 1.0
+    return Contender(
+        lambda seat, _: _Searching(seat, options, lane, lanes),
+        lambda problem, _: Outlook(weight * problem.graph.links / 300, _LOADING),
+    )
 
 
 # The exact methods, the strongest first.
 CONTENDERS = {
+    "districts": Contender(_districts, _districts_outlook, brief=True),
+    "prices": Contender(_prices, _prices_outlook, brief=True),
     "sweep": Contender(_sweep, _sweep_outlook),
     "catalogue": Contender(_catalogue, _catalogue_outlook),
     "reach": _encoding("reach", 0.4),

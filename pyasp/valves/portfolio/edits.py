@@ -6,7 +6,7 @@ from pyasp.asp.editions import edited
 from pyasp.valves.logic.layout import Layout
 from pyasp.valves.methods.board import Board
 from pyasp.valves.options import ValveOptions
-from pyasp.valves.portfolio.auto import SMALL
+from pyasp.valves.portfolio.contenders import SMALL
 
 
 def heeding_edits(board: Board, options: ValveOptions) -> ValveOptions:

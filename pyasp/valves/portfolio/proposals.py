@@ -7,7 +7,6 @@ from pyasp.valves.methods.board import Board, Candidate
 from pyasp.valves.methods.search import quick_placement
 from pyasp.valves.options import ValveOptions
 
-_MOMENT_LINKS = 2_000
 # Budgets times links: beyond this, only a spread of the budgets gets a first placement of its own.
 _FIRST_PLACEMENTS = 1_000
 
@@ -26,7 +25,7 @@ def searched(board: Board, budget: int, seed: int, start: Candidate | None = Non
 def post_first_placements(board: Board, options: ValveOptions, budgets: Sequence[int]) -> None:
     """Something for the exact methods to beat, and for the user to have if the time is short."""
     links = board.problem.graph.links
-    if options.warm_start and budgets and links <= _MOMENT_LINKS:
+    if options.warm_start and budgets and links <= 2 * _FIRST_PLACEMENTS:
         for budget in budgets[::-1][:: math.ceil(len(budgets) * links / _FIRST_PLACEMENTS)]:
             if board.seconds_left() > 0 and not board.solved(budget):
                 _post(board, searched(board, budget, options.seed))
@@ -56,9 +55,7 @@ def fall_back(board: Board, options: ValveOptions) -> None:
         return
     problem, spare = board.problem, list(board.fallbacks)
     if not spare and not problem.rules:
-        # The time is up, so only a search that takes a moment is still allowed.
-        quick = problem.graph.links <= _MOMENT_LINKS
-        places = quick_placement(problem, missing[0], options.seed) if quick else None
+        places = quick_placement(problem, missing[0], options.seed)
         spare += filter(None, [board.weigh(places or problem.fixed)])
     for candidate in spare:
         if any(candidate.cost <= budget and candidate.beats(board.nearest(budget)) for budget in missing):

@@ -7,7 +7,7 @@ gives its turn to the budget that has had least of it, so none starves.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from pyasp.valves.methods.board import Board, Candidate
@@ -21,8 +21,8 @@ from pyasp.workers import working_seconds
 _GAIN = 0.3
 # The weight of a task that is another lane's. That lane takes the very same steps, so it comes last here.
 _AWAY = 0.03
-# In units of work: the shortest turn, and what any step counts as at least.
-_TURN, _LEAST_STEP = 0.25, 1e-4
+# In units of work: the shortest turn.
+_TURN = 0.25
 
 
 class Outlook(NamedTuple):
@@ -34,11 +34,11 @@ class Outlook(NamedTuple):
 
 @dataclass(frozen=True)
 class Contender:
-    """A method as the schedule knows it. With `whole_front`, one task of it works on all budgets, in every lane."""
+    """A method as the schedule knows it. A `brief` one soon ends by itself, and so needs no lane of its own."""
 
     start: Callable[[Seat, ValveOptions], Method]
     outlook: Callable[[Problem, int], Outlook]
-    whole_front: bool = False
+    brief: bool = False
 
 
 @dataclass
@@ -47,18 +47,21 @@ class _Task:
 
     budget: int
     outlook: Outlook
-    weight: float
+    weight: float = 1.0
     steps: Steps | None = None
     spent: float = 0.0
     ended: bool = False
     best: Candidate | None = None
 
 
-@dataclass
+@dataclass(eq=False)
 class _Runner:
+    """With `whole_front`, its one task works on all budgets."""
+
     contender: Contender
     seat: Seat
-    tasks: list[_Task] = field(default_factory=list)
+    tasks: list[_Task]
+    whole_front: bool = False
     method: Method | None = None
     spent: float = 0.0
     gain: float = 0.0
@@ -73,44 +76,70 @@ class Schedule:
     def __init__(self, board: Board, options: ValveOptions, lane: int = 0, lanes: int = 1) -> None:
         self._board, self._options, self._lane, self._lanes = board, options, lane, lanes
         self._runners: list[_Runner] = []
-        self.work_left = options.work_limit or math.inf
+        self._work_left = options.work_limit or math.inf
 
     def add(self, contender: Contender) -> None:
-        """The first method that applies has a lane to itself, and the others share the rest, budget by budget."""
-        board, lanes = self._board, self._lanes
-        runner, rank = _Runner(contender, Seat(board, board.budgets)), len(self._runners)
+        """For each budget, the first method has one lane to itself, and the others share the rest."""
+        board, lanes, tasks = self._board, self._lanes, list[_Task]()
+        rank = 0 if contender.brief else sum(not each.contender.brief for each in self._runners)
         home = rank and 1 + (rank - 1) % max(1, lanes - 1)
-        budgets = board.budgets[-1:] if contender.whole_front else board.budgets[::-1]
-        for number, budget in enumerate(budgets):
-            if (outlook := contender.outlook(board.problem, budget)).promise > 0:
-                own = contender.whole_front or (home + number) % lanes == self._lane
-                # Another lane's are taken from the end that it gets to last.
-                runner.tasks.insert(len(runner.tasks) * own, _Task(budget, outlook, 1.0 if own else _AWAY))
-        if runner.tasks:
-            self._runners.append(runner)
+        for number, budget in enumerate(reversed(board.budgets)):
+            if (outlook := contender.outlook(board.problem, budget)).promise <= 0:
+                continue
+            if (home + number) % lanes == self._lane:
+                tasks.append(_Task(budget, outlook))
+            else:  # taken from the end that its own lane gets to last
+                tasks.insert(0, _Task(budget, outlook, _AWAY))
+        if tasks:
+            self._runners.append(_Runner(contender, Seat(board, board.budgets), tasks))
 
-    def run(self, first: Contender | None = None) -> None:
-        """Until all is solved, the limit is reached, or only methods for the whole front have something left to do."""
-        while self._left() > 0 and (unsolved := set(self._board.open_budgets())):
+    def add_for_front(self, contender: Contender, head_start: float = 0.0) -> None:
+        """A method that divides its work among budgets and lanes by itself. It gets `head_start` work at once."""
+        board = self._board
+        task = _Task(board.budgets[-1], contender.outlook(board.problem, board.budgets[-1]))
+        self._runners.append(runner := _Runner(contender, Seat(board, board.budgets), [task], True))
+        while runner.spent < head_start and not task.ended and self.left() > 0 and board.open_budgets():
+            self._turn(runner, task)
+
+    def run(self) -> None:
+        """Until all is solved, the limit is reached, or no method has anything left to do."""
+        while self.left() > 0 and (unsolved := set(self._board.open_budgets())):
             ready = [(each, task) for each in self._runners if (task := self._next_task(each, unsolved))]
-            if all(runner.contender.whole_front for runner, _ in ready):
+            if not ready:
                 return
-            self._turn(*max(ready, key=lambda pair: (pair[0].contender is first, pair[0].index(pair[1]))))
-            first = None
+            runner, task = max(ready, key=lambda pair: pair[0].index(pair[1]))
+            self._turn(runner, task)
+            if task.ended and task.weight == 1 and not runner.contender.brief:
+                self._hand_on(runner, task.budget)
 
-    def _left(self) -> float:
-        """A time limit only ever ends a run that has a work limit."""
+    def finish_front(self) -> None:
+        """Let the methods for the whole front work on until they end, although all may be solved."""
+        for runner in self._runners:
+            while runner.whole_front and not runner.tasks[0].ended and self.left() > 0:
+                self._turn(runner, runner.tasks[0])
+
+    def left(self) -> float:
+        """Seconds or work. A time limit only ever ends a run that has a work limit."""
         seconds = self._board.seconds_left()
-        return self.work_left if self._options.work_limit and seconds > 0 else seconds
+        return self._work_left if self._options.work_limit and seconds > 0 else seconds
+
+    def _hand_on(self, runner: _Runner, budget: int) -> None:
+        """The next method takes the place of one that has nothing left to give."""
+        later = self._runners[self._runners.index(runner) + 1 :]
+        heirs = (task for each in later for task in each.tasks if task.budget == budget and not task.ended)
+        if heir := next(heirs, None):
+            heir.weight = 1.0
 
     def _next_task(self, runner: _Runner, unsolved: set[int]) -> _Task | None:
-        whole_front, left, waiting = runner.contender.whole_front, self._left(), []
+        """A method is not started if the limit would come first, unless it is the only one."""
+        sure, waiting = runner.whole_front or runner.method or len(self._runners) == 1, []
+        left = math.inf if sure else self.left()
         for task in runner.tasks:
-            if not whole_front and task.budget not in unsolved:
+            if not runner.whole_front and task.budget not in unsolved:
                 task.steps = None  # frees its memory
-            elif task.ended and self._board.best(task.budget) is task.best:
-                continue
-            elif whole_front or runner.method or len(self._runners) == 1 or task.outlook.entry < left:
+            elif task.outlook.entry < left and not (
+                task.ended and self._board.best(task.budget) is task.best
+            ):
                 waiting.append(task)
         return max(
             waiting,
@@ -122,9 +151,9 @@ class Schedule:
         runner.method = runner.method or runner.contender.start(runner.seat, self._options)
         task.steps, task.ended = task.steps or runner.method.steps(task.budget), False
         spent, runner.seat.gained = 0.0, 0.0
-        while task.steps and spent < max(_TURN, task.spent / 4) and self._left() > 0:
+        while task.steps and spent < max(_TURN, task.spent / 4) and self.left() > 0:
             spent += self._step(runner, task)
-            if not runner.contender.whole_front and self._board.solved(task.budget):
+            if not runner.whole_front and self._board.solved(task.budget):
                 break
         fading = (runner.spent / (runner.spent + spent)) ** 2 if runner.spent else 0.0
         runner.gain = runner.gain * fading + _GAIN * max(0.0, runner.seat.gained)
@@ -134,9 +163,9 @@ class Schedule:
     def _step(self, runner: _Runner, task: _Task) -> float:
         """Take one, and return what it counts as. Compiling a kernel is not held against a method."""
         assert task.steps
-        runner.seat.work_left, started = self.work_left, working_seconds()
+        runner.seat.work_left, started = self._work_left, working_seconds()
         if (work := next(task.steps, None)) is None:
             task.steps, task.ended, task.best = None, True, self._board.best(task.budget)
-        work = max(_LEAST_STEP, (work or 0.0) if self._options.work_limit else working_seconds() - started)
-        self.work_left -= work
+        work = (work or 0.0) if self._options.work_limit else max(0.0, working_seconds() - started)
+        self._work_left -= work
         return work

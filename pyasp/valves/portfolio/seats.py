@@ -54,27 +54,24 @@ class Seat(Board):
 
 @dataclasses.dataclass(frozen=True)
 class Restarted:
-    """Steps for a method that cannot pause: each runs it afresh, with twice the effort of the last.
+    """Steps for a method that cannot pause: each runs it afresh on one budget, with twice the effort of the last.
 
-    `first` gives the effort of the first step for a budget. With `whole_front` it is shown all budgets.
+    `first` gives the effort of the first step for a budget.
     """
 
     run: Callable[[Board, ValveOptions], None]
     seat: Seat
     options: ValveOptions
     first: Callable[[int], float]
-    whole_front: bool = False
 
     def steps(self, budget: int) -> Steps:
         effort, options = self.first(budget), self.options
-        budgets = self.seat.budgets if self.whole_front else [budget]
         while True:
-            options = dataclasses.replace(options, seed=(options.seed + 1) % 2**30)
             if options.work_limit:
                 effort = min(effort, self.seat.work_left)
-                self.run(Seat(self.seat, budgets), dataclasses.replace(options, work_limit=effort))
+                self.run(Seat(self.seat, [budget]), dataclasses.replace(options, work_limit=effort))
             else:
-                self.run(seat := Seat(self.seat, budgets, effort), options)
+                self.run(seat := Seat(self.seat, [budget], effort), options)
                 if seat.seconds_left() > 0.75 * effort:
                     return
             yield effort
