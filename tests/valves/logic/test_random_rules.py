@@ -1,4 +1,4 @@
-"""Random rules over every documented predicate, and edited encodings, against brute force."""
+"""Random rules over every documented predicate, edited encodings and policies, against brute force."""
 
 import dataclasses
 import json
@@ -11,14 +11,27 @@ from pyasp import InfeasibleError, ValveOptions, valve_front
 from pyasp.files import ENCODINGS
 from pyasp.valves.posing.pose import pose
 from pyasp.valves.problem.graph import Graph
+from pyasp.valves.problem.policy import NO_POLICY
+from pyasp.valves.problem.statement import Problem
 from tests import oracle
-from tests.valves.problems import METHODS, optima, random_problem, random_switches, run_method, seeds
+from tests.valves.problems import (
+    METHODS,
+    POLICY_PARTS,
+    optima,
+    policy_text,
+    random_problem,
+    random_switches,
+    run_method,
+    seeds,
+    with_policy,
+)
 
 # Harmless in a program of their own. Each would do harm if it mixed with ours.
 OWN_NAMES = """
     mirror(Link, Node, Other) :- end(Link, Node), end(Other, Node), Link != Other.
     unsupported(all). user_rules. too_much(1, none). wanted(Link, Node) :- end(Link, Node).
     counted(none). worst(none). directed. -inside(Link, link(Link)) :- link(Link). -sector(1).
+    price(Link, Node, 99) :- end(Link, Node). policy_limit(all, 0). policy_counts(all, valve, 1).
     #defined fed/2. :- fed(_, _).
     #const own = other. #const node = 7. :- node != 7.
     #show. #show valve(Link, Node) : end(Link, Node).
@@ -43,6 +56,20 @@ class Trial:
         self.existing = self.layer | oracle.built_in(network)
         self.fewest = len(self.at_sources - self.existing)
         self.budgets = range(self.fewest, self.fewest + 4)
+        self.policy, self.policy_files = NO_POLICY, ()
+
+    def add_policy(self, seed, path, parts=None):
+        """A random one, which takes over the forbidden places. No priority is 0: that hides demand from rules."""
+        problem = Problem(
+            Graph(self.network), existing=self.existing, required=self.at_sources - self.existing
+        )
+        problem = with_policy(problem, seed, parts)
+        priorities = {element: factor or 3 for element, factor in problem.graph.policy.priorities.items()}
+        self.policy = dataclasses.replace(
+            problem.graph.policy, priorities=priorities, forbidden=self.forbidden
+        )
+        path.write_text(policy_text(Graph(self.network, self.policy)), "utf-8")
+        self.policy_files, self.budgets = [path], range(problem.least_cost, problem.least_cost + 4)
 
     def link(self, number):
         return json.dumps(self.network.links[number].id)
@@ -112,26 +139,28 @@ class Trial:
 
     def options(self, **settings):
         graph = Graph(self.network)
-        layers = {"existing": self.layer, "forbidden": self.forbidden}
+        layers = {"existing": self.layer, "forbidden": self.forbidden - self.policy.forbidden}
         layers = {name: [graph.valve(place) for place in places] for name, places in layers.items()}
-        return ValveOptions(objective=self.objective, **layers, **settings)
+        return ValveOptions(objective=self.objective, policy=self.policy_files, **layers, **settings)
 
     def truth(self, tests):
         def accept(places):
             return not places & self.forbidden and all(test(places) for test in tests)
 
-        found = oracle.optima(self.network, self.budgets[-1], self.objective, self.existing, accept)
+        found = oracle.optima(
+            self.network, self.budgets[-1], self.objective, self.existing, accept, self.policy
+        )
         return {budget: found[budget] for budget in self.budgets}
 
     def check(self, tests, options):
         truth = self.truth(tests)
         try:
-            problem, _ = pose(self.network, options)
+            problem, _ = pose(self.network, options, money=bool(self.policy.prices))
         except InfeasibleError:
             assert set(truth.values()) == {math.inf}
             return None
-        assert all(truth[budget] == math.inf for budget in truth if budget < len(problem.required))
-        board = run_method(problem, [each for each in truth if each >= len(problem.required)], options)
+        assert all(truth[budget] == math.inf for budget in truth if budget < problem.least_cost)
+        board = run_method(problem, [each for each in truth if each >= problem.least_cost], options)
         for budget in board.budgets:
             best = board.best(budget)
             assert (best.value if best else math.inf) == pytest.approx(truth[budget])
@@ -159,6 +188,41 @@ def test_a_rule_means_the_same_under_every_method(seed, tmp_path):
         tests, trial.options(encoding=encoding, rules=[tmp_path / "rules.lp"], **random_switches(seed))
     )
     assert board is None or board.notes == []
+
+
+@pytest.mark.parametrize("seed", seeds(14))
+def test_a_policy_and_rules_act_together_under_every_method(seed, tmp_path):
+    trial, tests = ruled(seed, rules := tmp_path / "rules.lp")
+    (own := tmp_path / "own.lp").write_text('#include "reach.lp".\nprice(none, none, 0). limit(none, 0).')
+    encoding = [*METHODS, own][seed % 7]
+    trial.add_policy(seed, tmp_path / "policy.lp", POLICY_PARTS[:3] if encoding == "milp" else None)
+    if encoding == "milp":
+        trial.budgets = trial.budgets[:2]
+    ruling = seed // 7 % 2
+    trial.check(
+        tests * ruling, trial.options(encoding=encoding, rules=[rules] * ruling, **random_switches(seed))
+    )
+
+
+@pytest.mark.parametrize("seed", seeds(3))
+def test_a_front_under_a_policy_shows_the_nearest_where_the_limits_cannot_be_met(seed, tmp_path):
+    trial, tests = ruled(seed, rules := tmp_path / "rules.lp")
+    trial.add_policy(
+        seed, tmp_path / "policy.lp", ["prices", "priorities", "rates", POLICY_PARTS[3 + seed % 4]]
+    )
+    (own := tmp_path / "own.lp").write_text('#include "reach.lp".\nmine.')
+    ruling = seed % 3 == 1
+    truth = trial.truth(tests * ruling)
+    options = trial.options(rules=[rules] * ruling, threads=2, encoding=own if seed % 3 == 2 else "auto")
+    try:
+        found = valve_front(trial.network, options=options, budget=list(trial.budgets)).placements
+    except InfeasibleError:
+        assert ruling
+        found = ()
+    met = {each.budget: each.value for each in found if each.status == "optimal"}
+    assert met == pytest.approx({budget: value for budget, value in truth.items() if value < math.inf})
+    assert {each.status for each in found if each.budget not in met} <= {"infeasible"}
+    assert ruling or len(found) == len(truth)
 
 
 @pytest.mark.parametrize("seed", seeds(4))
