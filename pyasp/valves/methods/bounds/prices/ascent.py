@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from pyasp.compiling import bundled
 from pyasp.valves.methods.bounds.prices.compiled import advance
 from pyasp.valves.methods.bounds.prices.kernel.records import FREE, POINTS, Memory
 from pyasp.valves.methods.steps import Steps
 
 # A step is a junction that a search looks at. The kernel pauses after a sitting of them.
-_STEPS_A_WORK, _SITTING = 7e6, 1_000_000
+_STEPS_A_WORK, _SITTING = 1e7, 1_000_000
 # What a pass takes beside its searches and its columns.
 _STEPS_A_PASS, _STEPS_A_PART = 3_000, 5
 # In prices: a part's first surplus, the least that its stride is taken from, and the slack of a column to keep.
@@ -45,7 +46,7 @@ class Ascent:
         np.outer(memory.parts["share"], memory.points, out=memory.curves.reshape(-1, POINTS))
         while state.family < len(memory.families):
             state.steps, state.pause = 0, _SITTING
-            advance(memory)
+            advance(bundled(memory))
             yield int(state.steps) / _STEPS_A_WORK
         self._passes += 1
         self._follow_weights()

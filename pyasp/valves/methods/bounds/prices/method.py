@@ -11,11 +11,12 @@ from pyasp.valves.problem.floors import SupplyTree
 
 _QUICK_HOPE, _QUICK_ALLOWANCE = 0.3, 2_000
 _FIRST_PASSES, _LATER_PASSES = 14, 6
-_FIRST_ALLOWANCE, _GROWTH = 30_000, 2.5
+# The kernel cannot pause within one root, so its allowance has an end.
+_FIRST_ALLOWANCE, _GROWTH, _MOST_ALLOWANCE = 30_000, 2.5, 2e7
 # The last valve of a budget is worth about this many times the avoidable loss that is left for each valve.
 _ELASTICITY = 1.2
-# It stops after so many proofs in a row that each closed less than a share of the gap.
-_PATIENCE, _WORTHWHILE = 3, 0.03
+# It stops after so many proofs in a row that each closed less than a share of the gap, or of the way to a better bound.
+_PATIENCE, _WORTHWHILE, _CATCHING_UP = 3, 0.03, 0.25
 # Budgets within this factor share one price, as the bound changes little with it.
 _ALIKE = 1.15
 # Of the sums, for their rounding.
@@ -63,9 +64,11 @@ class PriceBound:
                 charge = price * self._spare(each)
                 self._board.prove(each, total - charge - _MARGIN * (abs(total) + abs(charge)))
             bound = total - price * self._spare(budget)
-            gap = max(self._value(budget) - bound, _MARGIN * abs(total))
-            stale = 0 if bound - reached > _WORTHWHILE * gap else stale + 1
-            passes, allowance, reached = _LATER_PASSES, allowance * _GROWTH, max(reached, bound)
+            gap, lag = self._value(budget) - bound, self._board.bound(budget) - bound
+            wanted = max(_WORTHWHILE * gap, _CATCHING_UP * lag, _MARGIN * abs(total))
+            stale = 0 if bound - reached > wanted else stale + 1
+            passes, reached = _LATER_PASSES, max(reached, bound)
+            allowance = min(allowance * _GROWTH, _MOST_ALLOWANCE)
 
     def _spare(self, budget: int) -> float:
         return (budget - self._board.problem.least_cost) / self._unit

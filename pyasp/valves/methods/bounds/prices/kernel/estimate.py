@@ -32,7 +32,7 @@ def estimate(memory: Memory, state: State) -> float:
             if saving > gain:
                 gain, state.joint, state.position = saving, number, joint.last + 1
             elif gain == 0 and added > doubt:
-                doubt, state.joint, state.position = added, number, joint.pick
+                doubt, state.joint, state.position = added, number, (joint.low + joint.pick + 1) // 2
             bound += stopping
             savings += max(saving, 0.0)
     state.steps += state.size
