@@ -15,6 +15,7 @@ import numpy as np
 from pyasp.hydraulics.shutoff.engine import Engine
 from pyasp.pool import Job, open_pool
 from pyasp.valves.pressure.caveats import caveats
+from pyasp.valves.pressure.sectors import breaking_sectors
 from pyasp.valves.pressure.settings import Pressure
 from pyasp.valves.pressure.wiring import Consumer, Cut, Wiring, setup_of
 from pyasp.valves.problem.graph import Graph, Places
@@ -63,8 +64,8 @@ class PressureLoss:
         self.warnings = tuple(caveats(graph.network, engine, self.wiring))
         self._losses: dict[bytes, float] = {}
         self._shortfalls: dict[Cut, Shortfall] = {}
-        # How many this process has simulated, and how many of those EPANET could not solve.
-        self.simulated = self.unsolved = 0
+        self.simulated = 0  # in this process
+        self.unsolved: set[Cut] = set()
         self._seconds = engine.usual_seconds
 
     def __getstate__(self) -> dict[str, Any]:
@@ -121,6 +122,8 @@ class PressureLoss:
         missing = [cut for cut in dict.fromkeys(cuts) if cut not in self._shortfalls]
         for done, (found, cut) in enumerate(zip(self._in_parallel(missing), missing, strict=True), 1):
             self._shortfalls[cut], self._losses[_digest(cut)] = found, found.loss
+            if found.failure:
+                self.unsolved.add(cut)
             if counter:
                 counter(done, len(missing))
         return [self._shortfalls[cut] for cut in cuts]
@@ -147,7 +150,8 @@ class PressureLoss:
         share = 1 - np.divide(supply, engine.usual, out=np.ones_like(supply), where=engine.usual > 0)
         share[share < _NOISE] = 0.0
         self.simulated += 1
-        self.unsolved += bool(failure)
+        if failure:
+            self.unsolved.add(cut)
         self._seconds += time.perf_counter() - started
         return share * self.wiring.worth, dry, failure
 
@@ -170,14 +174,3 @@ def _digest(cut: Cut) -> bytes:
     """A search meets too many sectors to keep them whole."""
     numbers = array.array("i", (*cut.links, -1, *cut.nodes))
     return hashlib.blake2b(numbers, digest_size=16).digest()
-
-
-def breaking_sectors(graph: Graph, label: Sequence[int]) -> dict[int, list[int]]:
-    """By their labels, the elements of the sectors in which a link can break."""
-    sectors: dict[int, list[int]] = {
-        sector: [] for sector, breaks in zip(label[graph.nodes :], graph.breaks, strict=True) if breaks
-    }
-    for element, sector in enumerate(label):
-        if sector in sectors:
-            sectors[sector].append(element)
-    return sectors

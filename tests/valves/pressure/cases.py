@@ -131,9 +131,13 @@ def value(town, problem, places):
     return math.fsum(share * loss for share, loss in zip(problem.graph.share, losses, strict=True))
 
 
-def optimum(town, problem, budget, accept=lambda places: True):
+def placements(problem, budget):
     more = range(budget - len(problem.required) + 1)
     every = (
         problem.fixed.union(each) for count in more for each in itertools.combinations(problem.free, count)
     )
-    return min(value(town, problem, each) for each in every if problem.allows(each) and accept(each))
+    return filter(problem.allows, every)
+
+
+def optimum(town, problem, budget, accept=lambda places: True):
+    return min(value(town, problem, places) for places in filter(accept, placements(problem, budget)))
