@@ -1,6 +1,6 @@
 % Minimise the mean loss, links weighted by length. Takes the place of bound.lp and pairwise.lp.
 %
-% Input   risk(Link, Element, Weight)   length times demand. Python multiplies: here it could overflow.
+% Input   risk(Link, Element, Weight)   length times break rate times demand. Python multiplies: here it could overflow.
 %                                       None for a link that never breaks.
 % Uses    dry(Link, Element)
 
