@@ -15,8 +15,10 @@ _KEYS = LINK_COLUMN | NODE_COLUMN | {"id": ("id", "element", "name")}
 _SCHEMA = Schema("row", _KEYS, (("link",), ("node",), ("id",)))
 # A leading zero marks a code, such as that of a district.
 _CODE = re.compile(r"0\d+")
-_DIGITS = re.compile(r"[^A-DF-Za-df-z_]*\d[^A-DF-Za-df-z_]*")
-_MISSING = ("", "NaN", "nan", "NULL", "<Null>", "#N/A")
+_NUMERAL = re.compile(r"[-+\u2212]?[\d\s.,'\u2019]*\d([eE][-+]?\d+)?")
+# A thousand in one country, and 1 in another.
+_GROUPED = re.compile(r"-?\d{1,3},\d{3}")
+_MISSING = ("", "NaN", "nan", "NULL", "<Null>", "#N/A", "N/A", "n/a")
 _TOTALS = ("total", "grandtotal", "sum")
 
 Owner = tuple[Literal["link", "node"], str]
@@ -24,11 +26,12 @@ Owner = tuple[Literal["link", "node"], str]
 
 @dataclass(frozen=True)
 class Column:
-    """The cells that are not blank, by the kind and the id of their element."""
+    """The cells that are not blank, by the kind and the id of their element. With a `fault` it cannot be used."""
 
     where: str
     title: str
     values: dict[Owner, float | str]
+    fault: str | None = None
 
 
 def read_attributes(source: TableSource, network: Network) -> tuple[list[Column], list[str]]:
@@ -75,14 +78,20 @@ def _owners(table: Table, network: Network) -> dict[int, Owner]:
 
 def _column(table: Table, position: int, title: str, owners: dict[int, Owner]) -> Column:
     cells = table.cells(position)
-    texts = {row: plain_cell(cells[row], guarded=bool(table.sheet)) for row in owners}
+    texts = {row: plain_cell(cells[row].replace("\xa0", " "), guarded=bool(table.sheet)) for row in owners}
     read: dict[int, float | str] = {row: text for row, text in texts.items() if text not in _MISSING}
-    numeric = [row for row in read if _DIGITS.fullmatch(texts[row]) and not _CODE.fullmatch(texts[row])]
+    numeric = [row for row in read if _NUMERAL.fullmatch(texts[row]) and not _CODE.fullmatch(texts[row])]
     numbers = zip(numeric, plain_numbers([texts[row] for row in numeric]), strict=True)
     read |= {row: number for row, number in numbers if number is not None}
     values: dict[Owner, float | str] = {}
     for row, value in read.items():
         if values.setdefault(owners[row], value) != value:
-            kind, name = owners[row]
-            raise table.fault(row, f"{kind} {shown(name)} has another {shown(title)} in an earlier row")
+            cause = f"{owners[row][0]} {shown(owners[row][1])} has another {shown(title)} in an earlier row"
+        elif isinstance(value, str) and _GROUPED.fullmatch(value):
+            cause = (
+                f"the comma in {shown(value)} may mark thousands or decimals; write {shown(title)} without it"
+            )
+        else:
+            continue
+        return Column(table.where, title, {}, str(table.fault(row, cause)))
     return Column(table.where, title, values)

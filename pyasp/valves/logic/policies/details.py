@@ -71,6 +71,8 @@ class Details:
                 yield from ([_element(owner), title, value] for owner, value in self._values(column))
 
     def _values(self, column: Column) -> Iterator[tuple[Owner, Value]]:
+        if column.fault:
+            raise InputError(column.fault)
         where = f"{column.where}: column {shown(column.title)}"
         numbers = [value for value in column.values.values() if not isinstance(value, str)]
         if broken := next((each for each in numbers if not each.is_integer()), None):

@@ -200,6 +200,7 @@ def test_a_likely_slip_gets_a_warning(read, text, warning):
         ("link,year\na,1\na,2\n", "row 3: link 'a' has another 'year' in an earlier row"),
         ("link,year\na,1,5\n", "row 2: there are more cells than columns"),
         ("link,year\na,99999999999\n", "column 'year': 99,999,999,999 overflows"),
+        ('link,year\na,"1,200"\n', "row 2: the comma in '1,200' may mark thousands or decimals"),
         ("street,year\na,1\n", "no header row names"),
         ("link\na\n", "no other column"),
     ],
