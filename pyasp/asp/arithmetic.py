@@ -7,6 +7,7 @@ from collections.abc import Callable
 import clingo
 from clingo import ast
 
+from pyasp.asp.outline import fact_shape
 from pyasp.asp.source import Source
 from pyasp.errors import InputError
 
@@ -49,6 +50,8 @@ class CheckedArithmetic(ast.Transformer):
         self.warnings: dict[str, str] = {}
 
     def visit_Rule(self, rule: ast.AST, **_: bool) -> ast.AST:
+        if fact_shape(rule):
+            return rule
         body = [each for literal in rule.body for each in self._with_checked_sum(self(literal))]
         return rule.update(head=self(rule.head, derived=True), body=body)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import clingo
 from clingo import ast
 
-from pyasp.asp.outline import Signature, fact_shape, outline, parsed
+from pyasp.asp.outline import Signature, outline, parsed
 from pyasp.asp.renaming import ADDED, OWN, Renamer, RuleRenamer
 from pyasp.asp.source import Source, read_sources
 from pyasp.errors import InputError
@@ -62,8 +62,8 @@ class Solver:
         self._load(sources, RuleRenamer(names, constants) if names or constants or said.directs else None)
 
     def load_changed(self, files: Iterable[Path], change: Callable[[ast.AST], ast.AST | None]) -> None:
-        """Add files, with each statement but a plain fact passed through `change`, which may drop it."""
-        self._load(self._new_sources(files), lambda each: each if fact_shape(each) else change(each))
+        """Add files, with each statement passed through `change`, which may drop it."""
+        self._load(self._new_sources(files), change)
 
     def _is_taken(self, constant: str, overrides: bool) -> bool:
         """Whether a user's `#const` would change a word of ours by accident."""

@@ -50,12 +50,15 @@ def pose(
     if problem.rules:
         general = options.encoding in METHODS
         try:
-            settled = call_within(end - time.monotonic(), _settled_by_rules, problem, general)
+            required, forbidden, said = call_within(
+                end - time.monotonic(), _settled_by_rules, problem, general
+            )
         except (TimeoutError, KeyboardInterrupt):
             raise NoResultError(
                 f"{problem.rules[0]}: stopped while the rules were still being grounded"
             ) from None
-        problem = _restricted(problem, *settled)
+        problem = _restricted(problem, required, forbidden)
+        warnings += said
     return problem, warnings
 
 
@@ -81,24 +84,33 @@ def _with_policy(
     return changed, warnings
 
 
-def _settled_by_rules(problem: Problem, general: bool) -> tuple[Places, Places]:
-    """The places that the rules require and forbid outright, so that no method has to find them by trial."""
+def _settled_by_rules(problem: Problem, general: bool) -> tuple[Places, Places, list[str]]:
+    """The places that the rules require and forbid outright, so that no method has to find them by trial.
+
+    Warnings come last.
+    """
+    from pyasp.valves.logic.policies.vocabulary import misplaced_policy
     from pyasp.valves.logic.rule_checks import check_rules
     from pyasp.valves.logic.rules import Rules
 
     check_rules(problem)
-    rules = Rules(problem)
+    rules, warnings = Rules(problem), misplaced_policy(problem.rules)
     if rules.foreign and general:
         name, place = next(iter(rules.foreign.items()))
         raise InputError(
-            f"{place}: nothing derives {name}. If it belongs to an encoding, choose that one with --encoding"
+            "; ".join(
+                [
+                    f"{place}: nothing derives {name}. If it belongs to an encoding, choose that one with --encoding",
+                    *warnings,
+                ]
+            )
         )
     if (settled := rules.consequences()) is None:
         files = ", ".join(str(path) for path in problem.rules)
         raise InfeasibleError(
             f"{files}: no placement obeys these rules; every link end at a source needs a valve"
         )
-    return settled
+    return *settled, warnings
 
 
 def _restricted(problem: Problem, required: Places, forbidden: Places) -> Problem:

@@ -8,7 +8,7 @@ import clingo
 from clingo import ast
 
 from pyasp.asp.editions import edited
-from pyasp.asp.outline import Signature, outline
+from pyasp.asp.outline import Signature, fact_shape, outline
 from pyasp.asp.source import read_sources
 from pyasp.errors import InputError, suggestion
 from pyasp.valves.logic.rule_checks import Ids
@@ -39,6 +39,14 @@ class PolicyText(ast.Transformer):
     def __init__(self, files: Sequence[Path]) -> None:
         self.files, self.sources = tuple(files), read_sources(files)
         self.said = outline(self.sources, every_fact=False)
+
+    def visit_Rule(self, rule: ast.AST) -> ast.AST:
+        shape = fact_shape(rule)
+        return (
+            rule
+            if shape and not shape.startswith(tuple(_DETAILS))
+            else rule.update(**self.visit_children(rule))
+        )
 
     def visit_SymbolicAtom(self, atom: ast.AST) -> ast.AST:
         term = atom.symbol
@@ -102,6 +110,16 @@ class PolicyText(ast.Transformer):
                 if not said.derives.keys() & OUTPUTS.keys():
                     raise InputError(cause)
                 yield cause
+
+
+def misplaced_policy(rules: Sequence[Path]) -> list[str]:
+    """A warning if rules derive what only a policy can put to use."""
+    said = outline(read_sources(rules))
+    return [
+        f"{place}: nothing reads {_spelt(each)}; if this is a policy, give it with --policy"
+        for each, place in said.derives.items()
+        if each in OUTPUTS and each not in {("forbidden", 2), *said.uses}
+    ][:1]
 
 
 def _spelt(predicate: Signature) -> str:

@@ -84,6 +84,7 @@ def test_the_shipped_policies_fit_the_shipped_town():
         ('priority(E, 2) :- kind(E, "reservoir").', {0: 2}),
         ("priority(E, 2) :- kind(E, pump).", {4: 2}),
         ("priority(E, 2) :- tag(E, hospital).", {2: 2}),
+        ('tag(node("3"), mine). priority(E, 2) :- tag(E, mine).', {3: 2}),
         ('priority(E, 2) :- customer("k2", E, _).', {6: 2}),
         ("priority(link(L), D + M) :- diameter(L, D), metres(L, M), D < 200.", {5: 272}),
         ("priority(E, A) :- demand(E, A).", {1: 2, 2: 3}),
@@ -208,6 +209,16 @@ def test_a_likely_slip_gets_a_warning(read, text, warning):
 def test_a_faulty_table_is_named(read, table, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read('priority(E, Y) :- attribute(E, "year", Y).', table)
+
+
+def test_a_shipped_policy_can_be_included_and_its_number_replaced(read):
+    policy, _ = read('#include "policies/most-valves.lp". #const most_valves = 2 * 3. [override]')
+    assert policy.limits == (Limit("crew", 6, 1),)
+
+
+def test_a_policy_given_as_rules_gets_a_warning(tmp_path):
+    (path := tmp_path / "my.lp").write_text(f"{PRICED}.")
+    assert "give it with --policy" in pose(NETWORK, ValveOptions(rules=path))[1][0]
 
 
 def test_money_needs_prices_and_a_name_must_be_known():
