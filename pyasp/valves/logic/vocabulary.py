@@ -30,7 +30,8 @@ _GIVEN_UNLESS_DERIVED = {("model_valve", 1)}
 # What else Python states or reads.
 _INTERNAL = {("too_much", 2), ("wanted", 2), ("user_rules", 0), ("mirror", 3), ("unsupported", 1)}
 _POLICY = {("policy_budget", 2), ("policy_price", 3), ("policy_limit", 2), ("policy_counts", 3)}
-_PYTHON = GIVEN | FOR_ENCODINGS | FOR_ADD_ONS | _GIVEN_UNLESS_DERIVED | _INTERNAL | _POLICY
+_PRESSURE = {("delivered", 2), ("drawn_along", 1), ("finding", 3), ("finding_holds", 2), ("finding_adds", 3)}
+_PYTHON = _PRESSURE | GIVEN | FOR_ENCODINGS | FOR_ADD_ONS | _GIVEN_UNLESS_DERIVED | _INTERNAL | _POLICY
 
 
 class Vocabulary:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from pyasp.valves.problem.graph import Places
 from pyasp.valves.problem.limits import excess
-from pyasp.valves.problem.scoring import idle_places, score
+from pyasp.valves.problem.scoring import idle_places
 from pyasp.valves.problem.statement import Problem
 
 if TYPE_CHECKING:
@@ -158,7 +158,7 @@ class Board:
         problem, places = self.problem, frozenset(places)
         if not problem.allows(places):
             return None
-        scored = score(problem.graph, places)
+        scored = problem.score(places)
         kept: Places | None = places
         if only is None:
             idle = idle_places(problem.graph, places, scored) - problem.fixed

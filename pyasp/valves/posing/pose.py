@@ -12,6 +12,7 @@ from pyasp.network.tables.layers import read_layer
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.portfolio.methods import METHODS
 from pyasp.valves.posing.policy import graph_under_policy
+from pyasp.valves.pressure.settings import pressure_settings
 from pyasp.valves.problem.graph import Graph, Places
 from pyasp.valves.problem.statement import Problem
 from pyasp.workers import call_within
@@ -59,6 +60,10 @@ def pose(
             ) from None
         problem = _restricted(problem, required, forbidden)
         warnings += said
+    if pressure := pressure_settings(options.pressure, options.at, options.hours, options.scheduler):
+        from pyasp.valves.pressure.loss import PressureLoss
+
+        problem = dataclasses.replace(problem, pressure=PressureLoss(problem.graph, pressure))
     return problem, warnings
 
 

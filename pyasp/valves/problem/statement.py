@@ -5,10 +5,15 @@ import itertools
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pyasp.valves.options import Objective
 from pyasp.valves.problem.graph import Graph, Places
 from pyasp.valves.problem.policy import Limit
+from pyasp.valves.problem.scoring import Score, score
+
+if TYPE_CHECKING:
+    from pyasp.valves.pressure.loss import PressureLoss
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,7 @@ class Problem:
     `own_forbidden` is the user's layer without these additions, which is all that rules get to read.
 
     With `prices`, which are by place and may be 0, a budget is money. Without them each valve costs 1.
+    With `pressure`, losses are those of `score` alone, and `graph` says only who is cut off.
     """
 
     graph: Graph
@@ -32,6 +38,7 @@ class Problem:
     own_forbidden: Places | None = None
     prices: tuple[int, ...] | None = None
     limits: tuple[Limit, ...] = ()
+    pressure: "PressureLoss | None" = None
 
     @property
     def fixed(self) -> Places:
@@ -68,6 +75,9 @@ class Problem:
     def most_added(self, budget: int) -> int:
         """No placement within the budget has more valves than this beyond the fixed ones."""
         return max(0, bisect.bisect_right(self.cheapest_costs, budget) - 1)
+
+    def score(self, places: Places) -> Score:
+        return self.pressure.score(places) if self.pressure else score(self.graph, places)
 
     def allows(self, places: Places) -> bool:
         """Whether a placement is valid, leaving the budget, the limits and the user's rules aside."""

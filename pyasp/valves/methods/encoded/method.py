@@ -7,6 +7,8 @@ import time
 from pyasp.valves.logic.program import Program
 from pyasp.valves.logic.reductions import sector_limit
 from pyasp.valves.methods.board import TOLERANCE, Board, Bound, Candidate, Fallback, Propose
+from pyasp.valves.methods.encoded.pressure import Correcting
+from pyasp.valves.methods.encoded.pressure_program import PressureProgram
 from pyasp.valves.methods.encoded.sector_count import SectorCounter
 from pyasp.valves.methods.encoded.tightening import Tightening
 from pyasp.valves.options import ValveOptions
@@ -42,7 +44,7 @@ def run(board: Board, options: ValveOptions, propose: Propose | None = None) -> 
 class Encoded:
     def __init__(self, board: Board, options: ValveOptions, propose: Propose | None = None) -> None:
         self._board, self._options, self._propose = board, options, propose
-        self._program = Program(board.problem, options)
+        self._program = (PressureProgram if board.problem.pressure else Program)(board.problem, options)
         self._counter = SectorCounter(self._program, board)
         self._hints: dict[int, Candidate] = {}
         self._opaque = self._program.opaque
@@ -63,7 +65,7 @@ class Encoded:
     def _post_nearest(self, budget: int, hint: Candidate) -> None:
         """An opaque encoding has to accept it, the limits aside."""
         if self._opaque:
-            relaxed = dataclasses.replace(self._board.problem, limits=())
+            relaxed = dataclasses.replace(self._board.problem, limits=(), pressure=None)
             program, sectors = Program(relaxed, self._options), sector_limit(relaxed, budget)
             if not Tightening(program, Board(relaxed, [budget]), budget, sectors).accepts(hint.places):
                 return
@@ -87,7 +89,7 @@ class Encoded:
         sectors = sector_limit(program.problem, budget)
         if program.names_sectors:
             sectors = self._counter.most(budget, seconds * _COUNTING, conflicts * _COUNTING)
-        search = Tightening(program, board, budget, sectors)
+        search = self._search(board, budget, sectors)
         # Grounding may have used up this budget's share. Checking a placement is quick, and the gain is sure.
         search.allow(min(board.seconds_left(), max(seconds, 1.0)), conflicts)
         hint = self._hints.get(budget)
@@ -137,7 +139,12 @@ class Encoded:
                     places -= {place}
 
     def _fresh(self, budget: int, sectors: int) -> Tightening:
-        return Tightening(self._program, Board(self._board.problem, [budget]), budget, sectors)
+        return self._search(Board(self._board.problem, [budget]), budget, sectors)
+
+    def _search(self, board: Board, budget: int, sectors: int) -> Tightening:
+        if isinstance(self._program, PressureProgram):
+            return Correcting(self._program, board, budget, sectors)
+        return Tightening(self._program, board, budget, sectors)
 
     def _adopt(self, fresh: Tightening, places: Places) -> bool:
         """Post a placement if the encoding accepts it."""

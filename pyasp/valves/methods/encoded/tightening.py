@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import clingo
@@ -118,7 +118,7 @@ class Tightening:
 
     def _rule_out(self, places: Places) -> None:
         """Exclude an answer that passed the bound, yet is no better or breaks a rule."""
-        facts, graph = self._program.facts, self._program.problem.graph
+        graph = self._program.problem.graph
         scored = score(graph, places)
         if self._worst and self.best and scored.worst >= self.best.value * (1 - TOLERANCE):
             sector = scored.loss.index(scored.worst)
@@ -126,15 +126,18 @@ class Tightening:
             if self._most is not None and sum(self._scale.steps[element] for element in dry) > self._most:
                 self._doubt("takes some losses for smaller than they are")
             else:
-                self._excluded += 1
-                self._solver.add(
-                    symbols(asp.TooMuch(self._excluded, facts.element(e)) for e in dry if graph.demand[e])
-                )
-                self._solver.ground("exclude", self._excluded)
+                self._exclude(element for element in dry if graph.demand[element])
         with self._solver.control.backend() as backend:
             backend.add_rule(
                 [], [each if place in places else -each for place, each in self._literals.items()]
             )
+
+    def _exclude(self, consumers: Iterable[int]) -> None:
+        """Let no case lose all of these."""
+        self._excluded += 1
+        element = self._program.facts.element
+        self._solver.add(symbols(asp.TooMuch(self._excluded, element(each)) for each in consumers))
+        self._solver.ground("exclude", self._excluded)
 
     def _solve(
         self, mode: str, first: bool, assumptions: Sequence[int] = ()
@@ -149,7 +152,7 @@ class Tightening:
             found.append(_Answer(places, candidate.value if candidate else None, sum(model.cost)))
             if candidate and candidate.beats(self.best):
                 self.best = candidate
-            return not first and not self._settled()
+            return not first and self._goes_on(model, places, candidate)
 
         solver.configure("solve.opt_mode", mode)
         solver.configure("solve.models", 0)
@@ -165,6 +168,10 @@ class Tightening:
                 self._budget, **{name: solver.statistic(f"problem.lp.{name}") for name in ("rules", "atoms")}
             )
         return result, found[-1] if found else None
+
+    def _goes_on(self, answer: clingo.Model, places: Places, candidate: Candidate | None) -> bool:
+        """Whether to look for a further answer in the same call."""
+        return not self._settled()
 
     def _canonical(self, places: Places) -> Places:
         """The same placement with its valves on the side of a plain joint that the reduction allows."""
