@@ -76,8 +76,11 @@ def _with_policy(
         if not policy.files:
             raise InputError("budget: money needs prices; give a --policy, such as price-by-diameter")
         files = ", ".join(map(str, policy.files))
+        # Of the warnings, those about the rule for prices may tell why.
+        places = tuple(each.partition(": ")[0] + ": " for each in warnings if "price/3" in each)
+        causes = [each for each in warnings if each.startswith(places)]
         raise InputError(
-            "; ".join([f"{files}: a budget of money needs prices, and none is derived", *warnings])
+            "; ".join([f"{files}: a budget of money needs prices, and none is derived", *causes])
         )
     changed = dataclasses.replace(
         problem,
