@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 from pyasp.valves.methods.bounds.counting import expected_by_counting, worst_by_counting
 from pyasp.valves.methods.bounds.shutoffs import least_cost_of_limits
+from pyasp.valves.pressure.relaxation import relaxed
 from pyasp.valves.problem.floors import SupplyTree, least_losses
 from pyasp.valves.problem.statement import Problem
 
@@ -17,6 +18,7 @@ _MARGIN = 1 - 1e-10
 
 def quick_bounds(problem: Problem, budgets: Iterable[int]) -> dict[int, float]:
     """For each budget, a value of the problem's objective that no placement beats. Infinite if there is none."""
+    problem = relaxed(problem)
     budgets, graph = list(budgets), problem.graph
     money = [max(0, budget - problem.least_cost) for budget in budgets]
     spare = list(map(problem.most_added, budgets)) if problem.prices else money
