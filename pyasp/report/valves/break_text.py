@@ -25,8 +25,10 @@ def valve_table(title: str, valves: Sequence[Valve], more: Mapping[str, Sequence
 def _title(result: Evaluation, isolation: Isolation) -> str:
     ranks = [f"{rank:,}" for rank in words.broken_ranks(result, isolation)]
     where = f"in sector{'s' * (len(ranks) > 1)} {listing(ranks)} of {len(result.sectors):,}"
+    # Beside a loss with pressure, a rank by connectivity would mislead.
+    aside = ", which no water reaches," if not ranks else "" if result.pressure else f", {where},"
     return (
-        f"{result.network.name}: {words.break_name(isolation)}, {where if ranks else 'which no water reaches'}, "
+        f"{result.network.name}: {words.break_name(isolation)}{aside} "
         f"need{'s' * (len(isolation.links) < 2)} {counted(len(isolation.shut), 'valve')} shut"
     )
 

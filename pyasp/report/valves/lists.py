@@ -57,7 +57,8 @@ def affected_csv(result: Evaluation) -> str:
         why += ["low_pressure"] * len(plan.low_pressure_customers)
         customers = zip((*plan.customers, *plan.low_pressure_customers), why, strict=True)
         rows = [
-            (each.id, each.category, each.count, each.node, each.link, state) for each, state in customers
+            (each.id, each.category, f"{each.count:.15g}", each.node, each.link, state)
+            for each, state in customers
         ]
         return csv_text(("id", "class", "count", "node", "link", "why"), rows)
     lost = {element: result.demands[element] for element in sorted(states)}

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from pyasp.valves.pressure.loss import PressureLoss, Shortfall
 
 # A larger share of the demand at junctions with valves all round gets a warning.
-MOST_RINGED = 0.03
+MOST_RINGED = 0.05
 _MOST_LISTED = 20
 
 

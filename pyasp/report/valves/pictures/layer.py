@@ -1,5 +1,6 @@
 """The map of a layer, or of a break."""
 
+import itertools
 import math
 from collections import defaultdict
 
@@ -97,7 +98,13 @@ def _restoring(result: Evaluation) -> list[Valve]:
     return [gate for each in restore for gate in each.open if isinstance(gate, Valve)]
 
 
-def _label_valves(axes: Axes, graph: Graph, layout: Layout, result: Evaluation) -> None:
+def _most_critical(result: Evaluation) -> list[Valve]:
+    """Of the valves that a utility knows by name."""
+    ranked = (each.valve for each in result.critical_valves if each.valve.id and each.added)
+    return [] if result.isolation else list(itertools.islice(ranked, _MOST_CRITICAL))
+
+
+def _label_valves(sheet: Figure, axes: Axes, graph: Graph, layout: Layout, result: Evaluation) -> None:
     """Write the asset ids: all of them if they are few, and else those that matter most."""
     valves = [*result.stuck_valves, *_restoring(result)]
     if result.isolation:
@@ -105,10 +112,10 @@ def _label_valves(axes: Axes, graph: Graph, layout: Layout, result: Evaluation) 
     elif sum(bool(valve.id) for valve in result.valves) <= _MOST_LABELS:
         valves += result.valves
     else:
-        valves += [each.valve for each in result.critical_valves[:_MOST_CRITICAL]]
+        valves += _most_critical(result)
     if not (named := [valve for valve in dict.fromkeys(valves) if valve.id][: 2 * _MOST_LABELS]):
         return
-    axes.figure.canvas.figure.draw_without_rendering()  # settles where each point lands
+    sheet.draw_without_rendering()  # settles where each point lands
     taken: list[Bbox] = []
     for valve in named:
         if point := valve_point(graph, layout, valve):
@@ -144,6 +151,7 @@ def _draw_valves(axes: Axes, graph: Graph, layout: Layout, result: Evaluation) -
         ("New valve" if old else "Valve", new, "D", ink, "white", 6),
         ("Valve to shut", needed, "D", alarm, ink, 9),
         ("Shut against drain-back", [valve for valve in shut if valve not in needed], "D", "white", alarm, 8),
+        ("Most harmful if stuck", _most_critical(result), "o", "none", alarm, 10),
         ("Closed valve", words.closed_valves(result), "s", ink, "white", 7),
         ("Open to restore", _restoring(result), "s", INKS["restore"], ink, 9),
         ("Stuck valve", result.stuck_valves, "X", ink, "white", 11),
@@ -214,5 +222,5 @@ def layer_picture(result: Evaluation) -> Figure:
     if labelled:
         _label_sectors(axes, graph, layout, result)
     sheet.legend(loc="outside lower center", ncols=4, fontsize=9)
-    _label_valves(axes, graph, layout, result)
+    _label_valves(sheet, axes, graph, layout, result)
     return sheet
