@@ -135,7 +135,7 @@ def test_a_range_of_money_gives_the_front_of_cost_against_loss(cli):
     )
     assert [(row["budget"], row["spent"]) for row in table("f.csv")][-2:] == [("400", "400"), ("450", "400")]
     assert "Budget Spent Valves" in sentences(run) and "cost against loss" in Path("f.svg").read_text()
-    assert "budget(300)" in cli("facts", "example", "--policy", "p.lp", "--budget", 300).out
+    assert "policy_budget(300," in cli("facts", "example", "--policy", "p.lp", "--budget", 300).out
 
 
 def test_the_nearest_placement_is_written_and_exits_with_1(cli):

@@ -6,7 +6,6 @@ from collections import defaultdict
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
 from pyasp.network.model import Valve
@@ -119,7 +118,6 @@ def _label_valves(sheet: Figure, axes: Axes, graph: Graph, layout: Layout, resul
     taken: list[Bbox] = []
     for valve in named:
         if point := valve_point(graph, layout, valve):
-            halo = [withStroke(linewidth=2.5, foreground="white")]
             label = axes.annotate(
                 printable(valve.id),
                 point,
@@ -129,7 +127,7 @@ def _label_valves(sheet: Figure, axes: Axes, graph: Graph, layout: Layout, resul
                 weight="bold",
                 ha="center",
                 va="center",
-                path_effects=halo,
+                bbox={"fc": "white", "alpha": 0.7, "lw": 0, "pad": 0.5},
                 in_layout=False,
             )
             for offset in _LABEL_OFFSETS:
