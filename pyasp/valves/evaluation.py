@@ -14,7 +14,7 @@ from pyasp.valves.assessment.breaks import broken_links, isolation
 from pyasp.valves.assessment.operability import operability
 from pyasp.valves.assessment.sectors import evaluation_of, ringed_warning, with_pressure
 from pyasp.valves.assessment.shutoffs import Counter, ShutOffs, Simulator, named_valves
-from pyasp.valves.assessment.sticking import critical_valves, unsolved_warning
+from pyasp.valves.assessment.sticking import LateRanking, critical_valves, unsolved_warning
 from pyasp.valves.options import EvaluationOptions
 from pyasp.valves.posing.policy import under_policy
 from pyasp.valves.pressure.settings import pressure_settings
@@ -105,7 +105,9 @@ def evaluate(
     shut_offs = ShutOffs(graph, frozenset(graph.installed) - jammed, simulator=None if links else simulator)
     result = evaluation_of(shut_offs)
     if options.rank:
-        result = replace(result, critical_valves=critical_valves(shut_offs))
+        # Simulations cannot wait, since they show progress and may add warnings.
+        rank = critical_valves if shut_offs.simulator else LateRanking
+        result = replace(result, critical_valves=rank(shut_offs))
     if options.operability is not None:
         result = replace(result, operability=operability(shut_offs, options.operability, options.seed))
     if links:

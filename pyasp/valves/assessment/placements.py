@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pyasp.errors import InfeasibleError, NoResultError
 from pyasp.valves.assessment.sectors import MOST_RINGED, evaluation_of, ringed_warning
 from pyasp.valves.assessment.shutoffs import ShutOffs, Simulator
-from pyasp.valves.assessment.sticking import critical_valves, savings, unsolved_warning
+from pyasp.valves.assessment.sticking import LateRanking, savings, unsolved_warning
 from pyasp.valves.methods.board import TOLERANCE, Board, Candidate
 from pyasp.valves.methods.bounds import quick_bounds
 from pyasp.valves.problem.graph import Places
@@ -70,7 +70,7 @@ def _shut_offs(problem: Problem, places: Places, simulator: Simulator | None) ->
 
 
 def _assessed(layer: ShutOffs, rank: bool) -> tuple[Evaluation, tuple[Saving, ...]]:
-    scored, saved, ranked = evaluation_of(layer), savings(layer), critical_valves(layer) if rank else ()
+    scored, saved, ranked = evaluation_of(layer), savings(layer), LateRanking(layer) if rank else ()
     return replace(
         scored, critical_valves=ranked, warnings=(*scored.warnings, *unsolved_warning(layer))
     ), saved

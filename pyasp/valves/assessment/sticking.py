@@ -1,5 +1,9 @@
 """What each valve is worth: the harm if it alone sticks, or were left out."""
 
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
 from pyasp.network.formats.text import listed
 from pyasp.valves.assessment.shutoffs import ShutOffs
 from pyasp.valves.result import CriticalValve, Saving
@@ -11,6 +15,29 @@ def critical_valves(layer: ShutOffs) -> tuple[CriticalValve, ...]:
     mergers = layer.mergers(group for _, group in groups)
     groups.sort(key=lambda pair: mergers[pair[1]], reverse=True)
     return tuple(CriticalValve(valve, *mergers[group]) for valve, group in groups)
+
+
+class LateRanking(Sequence[CriticalValve]):
+    """The ranking, worked out when it is first read: it costs a program that only scores layers nothing."""
+
+    def __init__(self, layer: ShutOffs) -> None:
+        self._layer = layer
+
+    @cached_property
+    def _ranked(self) -> tuple[CriticalValve, ...]:
+        return critical_valves(self._layer)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._ranked[index]
+
+    def __iter__(self) -> Iterator[CriticalValve]:
+        return iter(self._ranked)
+
+    def __len__(self) -> int:
+        return len(self._ranked)
+
+    def __reduce__(self) -> tuple[type, tuple[object]]:
+        return tuple, (self._ranked,)
 
 
 def savings(layer: ShutOffs) -> tuple[Saving, ...]:

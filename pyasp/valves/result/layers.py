@@ -1,6 +1,6 @@
 """A scored layer, a placement, and a front of them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -32,7 +32,7 @@ class Evaluation:
     idle_valves: tuple[Valve, ...] = ()
     stuck_valves: tuple[Valve, ...] = ()
     isolation: Isolation | None = None
-    critical_valves: tuple[CriticalValve, ...] = field(default=(), repr=False)
+    critical_valves: Sequence[CriticalValve] = field(default=(), compare=False, repr=False)
     operability: Operability | None = None
     ringed: float = 0.0
     low_pressure: float = 0.0

@@ -1,5 +1,6 @@
 import itertools
 import math
+import pickle
 
 import pytest
 from pytest import approx
@@ -45,6 +46,13 @@ def test_the_ranking_agrees_with_taking_out_each_valve():
             ]
             assert each.loss == approx(sum(demand[element] for dry in around for element in dry))
             assert result.expected + each.added == approx(expected(cut, places))
+
+
+def test_a_copy_of_a_result_keeps_its_ranking():
+    result = evaluate("example", EXAMPLE_LAYER)
+    copied = pickle.loads(pickle.dumps(result))
+    assert (copied, copied.critical_valves) == (result, tuple(result.critical_valves))
+    assert len(copied.critical_valves) == 7
 
 
 def enumerated(result, share):
