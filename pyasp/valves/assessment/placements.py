@@ -27,7 +27,7 @@ def front_of(board: Board, encoding: str, warnings: list[str], seconds: float) -
     problem = board.problem
     found = {budget: best for budget in board.budgets if (best := board.nearest(budget))}
     warnings = [*warnings, *(note.text for note in board.notes), *_missing(board, found)]
-    simulator = Simulator(model) if (model := getattr(problem, "pressure", None)) else None
+    simulator = Simulator(problem.pressure) if problem.pressure else None
     today = any(not valve.assumed for valve in problem.graph.network.layer)
     before = evaluation_of(_shut_offs(problem, problem.existing, simulator)) if today else None
     # Ranking all valves is for `evaluate` where it would take from the search: on a front, and with pressure.
