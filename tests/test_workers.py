@@ -7,7 +7,7 @@ import pytest
 
 from pyasp.errors import InputError
 from pyasp.files import check_outputs, write_atomic
-from pyasp.workers import Finished, WorkerDiedError, Workers
+from pyasp.workers import Finished, WorkerDiedError, Workers, finishing
 
 
 def echo(channel):
@@ -22,6 +22,15 @@ def refuse(channel):
 
 def sleep(channel):
     channel.send("up")
+    time.sleep(600)
+
+
+def store(channel, folder):
+    with finishing():
+        channel.send("up")
+        while not (folder / "go").exists():
+            time.sleep(0.01)
+        (folder / "stored").touch()
     time.sleep(600)
 
 
@@ -63,6 +72,15 @@ def test_a_worker_ends_when_its_parent_is_killed(pytestconfig):
         time.sleep(0.05)
     worker.kill()
     pytest.fail("the worker outlived its parent")
+
+
+def test_a_worker_that_is_stopped_while_it_compiles_finishes_that_and_ends(functions, tmp_path):
+    with Workers() as workers:
+        worker = workers.start(functions.store, tmp_path)
+        workers.receive(60)
+    (tmp_path / "go").touch()
+    worker.process.wait(60)
+    assert (tmp_path / "stored").exists()
 
 
 def test_outputs_are_checked_and_replaced_whole(tmp_path):

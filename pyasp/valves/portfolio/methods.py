@@ -10,7 +10,7 @@ from pyasp.valves.logic.layout import Layout
 from pyasp.valves.methods.board import Board
 from pyasp.valves.methods.bounds import quick_bounds
 from pyasp.valves.options import ValveOptions
-from pyasp.valves.portfolio import auto
+from pyasp.valves.portfolio import auto, pressure
 from pyasp.valves.portfolio.edits import heeding_edits
 from pyasp.valves.portfolio.lanes import Lane, run_lanes
 from pyasp.valves.portfolio.proposals import fall_back, searched
@@ -36,7 +36,7 @@ def run_milp(board: Board, options: ValveOptions) -> None:
 
 def post_quick_bounds(board: Board, options: ValveOptions) -> None:
     problem = board.problem
-    demands = scale(problem.graph.demand) if problem.objective == "worst" else None
+    demands = scale(problem.graph.demand) if problem.objective == "worst" and not problem.pressure else None
     for budget, bound in quick_bounds(problem, board.budgets).items():
         board.prove(budget, demands.raised(bound) if demands else bound)
 
@@ -61,13 +61,17 @@ def fill_board(board: Board, options: ValveOptions, tick: Callable[[], None]) ->
     plan = METHODS.get(str(options.encoding), _one_lane(run_encoding))
     try:
         lanes = plan(board, options)
+        if board.problem.pressure and options.encoding in METHODS:
+            lanes = pressure.around(lanes, options)
         if board.problem.graph.links > _QUICK_LINKS:
             lanes.append(Lane(post_quick_bounds))
         else:
             post_quick_bounds(board, options)
-        run_lanes(board, lanes, options, tick)
+        with pressure.time_to_simulate(board, tick):
+            run_lanes(board, lanes, options, tick)
     except KeyboardInterrupt:
         board.note("interrupted: this is the best result so far")
     # An edited encoding may hold restrictions that nothing else knows of.
-    if options.warm_start and (options.encoding in METHODS or not Layout(options).edits):
+    wanted = options.warm_start or board.problem.limits  # over a limit, the nearest placement is shown
+    if wanted and (options.encoding in METHODS or not Layout(options).edits):
         fall_back(board, options)
