@@ -33,6 +33,10 @@ from pyasp.valves.problem.graph import Places
 _COLD = 0.015
 # How far the logarithm of that worth can drift in one run, and in one move.
 _DRIFT, _MOST_DRIFT = 200.0, 1e-3
+# Limits harden as a run cools: hard ones would freeze the large sectors of a mesh at once.
+_FIRST_TOLL, _LAST_TOLL, _STRICT_TOLL = 0.05, 5.0, 1e3
+# With more sites than the processor's cache holds, a move starts beside the last with this chance.
+_CACHED_SITES, _STAY = 10_000, 0.97
 # The records in the tables of `Memory`. Its lists of numbers follow them.
 KINDS = State, Site, Arc, Sector, Sector, Row, Gate, Wire, Tally, Count
 LISTS = len(Memory._fields) - len(KINDS) - 1
@@ -42,13 +46,14 @@ LISTS = len(Memory._fields) - len(KINDS) - 1
 class Aim:
     """With `levelling`, lower the worst loss down to `limit`; without, lower `expected` with no loss above it.
 
-    A limit of 0 on `expected` keeps every loss within the worst of the start. `bend` is that of `strain`.
+    A limit of 0 on `expected` keeps every loss within the worst of the start.
+    Unless it is `strict`, a run may pass over the policy's limits on its way.
     """
 
     budget: int
     levelling: bool
     limit: float
-    bend: float = 2.0
+    strict: bool = False
 
 
 class Survey(NamedTuple):
@@ -63,7 +68,7 @@ class Survey(NamedTuple):
 class Annealer:
     def __init__(self, model: Model, seed: object) -> None:
         self.model = model
-        self._hot = 0.0
+        self._hot, self._strict = 0.0, False
         self._corrector = model.correction and Corrector(
             model.correction, model.total, self._members, self._spend
         )
@@ -72,6 +77,7 @@ class Annealer:
             correcting=bool(model.correction),
             limited=len(model.tallies) > 0,
             valve_tallies=int(np.count_nonzero(model.tallies["valve"])),
+            stay=_STAY * (len(model.sites) > _CACHED_SITES),
             random=random.Random(str(seed)).getrandbits(60) + 1,
         )
         gates, wires = model.circuit.records(model.problem.fixed)
@@ -90,7 +96,7 @@ class Annealer:
         model, state, limit = self.model, self.state, aim.limit / self.model.total
         parted, prices = model.parted(places), model.joints.price
         state.budget = min(aim.budget - model.problem.least_cost, int(prices[prices < BARRED].sum()))
-        state.levelling, state.bend = aim.levelling, aim.bend
+        state.levelling = aim.levelling
         state.floor, state.cap = (limit, 0.0) if aim.levelling else (0.0, limit + SLACK)
         self._load(model.sectors(parted))
         paid = np.sort(np.append(prices[parted & (prices > 0)], model.usual_price)).astype(float)
@@ -98,7 +104,7 @@ class Annealer:
         # As the standard deviation of the spending would be, if valves came and went by chance.
         state.leeway = math.sqrt((state.budget + usual) * float(paid @ paid / paid.sum()))
         state.worth = 0.05 if aim.levelling else 0.5 * (state.best or 1e-6) * usual / (state.budget + usual)
-        state.fine, state.toll = 3.0, 1.0
+        state.fine, self._strict = 3.0, aim.strict
         state.least_worth = state.worth * 1e-4
         state.drift = min(_DRIFT / (moves + 1), _MOST_DRIFT)
         # Heat does harm unless each site gets several moves to settle again.
@@ -108,6 +114,7 @@ class Annealer:
         """Anneal at the heat for this fraction of the run. Returns the moves made: none once the aim is met."""
         state = self.state
         state.heat = self._hot * math.pow(_COLD / max(self._hot, 4 * _COLD), progress)
+        state.toll = _STRICT_TOLL if self._strict else _FIRST_TOLL * (_LAST_TOLL / _FIRST_TOLL) ** progress
         before = float(state.work)
         self._run(float(moves), False)
         return float(state.work) - before

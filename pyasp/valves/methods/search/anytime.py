@@ -20,8 +20,8 @@ from pyasp.valves.options import ValveOptions
 # In moves for each site: the longest round, and all that a tie-break gets.
 _LONGEST_ROUND, _TIE_BREAK = 30_000, 4_000
 _GROWTH = 3
-# Several rounds, spliced, beat one long one.
-_LEAST_ROUNDS = 7
+# Several rounds, spliced, beat one long one, as long as each has so many moves for each site.
+_LEAST_ROUNDS, _SHORTEST_ROUND = 7, 50
 # A budget is left alone after so many of the longest rounds without a gain.
 _PATIENCE = 8
 _FIRST_PLACEMENTS = 32
@@ -78,7 +78,8 @@ class Search:
         allowance = 0.0
         while effort.left() >= 1 and (waiting := self._waiting(own) or self._waiting(jobs)):
             yield from self._choose_kernel(waiting)
-            allowance = max(allowance, effort.left() / (_LEAST_ROUNDS if len(waiting) < 3 else 2))
+            share = effort.left() / (_LEAST_ROUNDS if len(waiting) < 3 else 2)
+            allowance = max(allowance, share, _SHORTEST_ROUND * self._sites)
             yield from self._sweep(waiting, min(allowance, effort.left()))
 
     def _has_hope(self, budget: int) -> bool:

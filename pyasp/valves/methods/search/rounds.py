@@ -10,6 +10,7 @@ from pyasp.valves.methods.board import TOLERANCE, Board
 from pyasp.valves.methods.search.annealer import Aim, Annealer
 from pyasp.valves.methods.search.effort import Effort
 from pyasp.valves.methods.search.model import Model
+from pyasp.valves.methods.search.shatter import shattered
 from pyasp.valves.methods.search.splice import splice
 from pyasp.valves.problem.floors import least_losses
 from pyasp.valves.problem.graph import Places
@@ -20,6 +21,8 @@ FIRST_ROUND = 25
 _HEATS = (0.15, 0.35)
 _STAGES, _LONGEST_STAGE = 32, 200_000
 _REPAIRS = 8
+# The share of a run that is kept for mending sectors over a limit.
+_RELIEF = 0.2
 # Few valves on a large network: a placement with so many times more still has so many sites for each.
 _FINER, _SPARSE = 15, 6
 # What other work counts as, in moves for each link.
@@ -88,6 +91,11 @@ class Rounds:
         board, whole = self._board, self._annealer
         nearest = board.nearest(job.budget)
         places, hot = nearest.places if nearest else job.start, self._chance.uniform(*_HEATS)
+        if nearest and nearest.excess and job.length > FIRST_ROUND:
+            # Levelling down to no limit at all heeds only the policy's limits, and ends once they are met.
+            aim, heat = Aim(job.budget, True, math.inf), hot * 10 ** self._chance.random()
+            places = yield from self._cooled(whole, places, aim, moves / 3, heat)
+            moves *= 2 / 3
         if job.finer and moves >= FIRST_ROUND / 2 * len(self._model.sites):
             moves /= 2
             rough = yield from self._coarsely(whole, job, places, moves)
@@ -148,7 +156,23 @@ class Rounds:
         return (yield from self._cooled(annealer, places, Aim(job.budget, False, 0.0), rest, hot))
 
     def _cooled(self, annealer: Annealer, places: Places, aim: Aim, moves: float, hot: float) -> _Placing:
-        """The best that one run of the kernel makes of a placement. It cools faster if time runs short."""
+        """The best that one run of the kernel makes of a placement."""
+        spare = _RELIEF * moves if self._problem.limits else 0.0
+        yield from self._cool(annealer, places, aim, moves - spare, hot)
+        best, found = annealer.best(), [places, annealer.last()]
+        if annealer.state.excess:
+            # Break up the sectors that are over a limit, and come back to the budget without going over again.
+            limit = aim.limit if aim.levelling else annealer.state.cap * annealer.model.total
+            broken = shattered(annealer, found[-1], aim.budget, self._chance)
+            yield from self._cool(annealer, broken, replace(aim, limit=limit, strict=True), spare, _HEATS[0])
+            found.append(annealer.last())
+        mixed = best
+        for other in found:
+            mixed = splice(annealer, mixed, other, aim.budget)
+        return best if self._problem.rules and not self._board.rules.obeyed(mixed) else mixed
+
+    def _cool(self, annealer: Annealer, places: Places, aim: Aim, moves: float, hot: float) -> Iterator[None]:
+        """One run of the kernel. It cools faster if time runs short."""
         annealer.start(places, aim, moves, hot)
         self._effort.spend(len(self._model.sites) / 8)
         done, stage = 0.0, min(moves / _STAGES, _LONGEST_STAGE)
@@ -159,6 +183,3 @@ class Rounds:
             self._effort.spend(made)
             done += made
             yield
-        best, last = annealer.best(), annealer.last()
-        mixed = splice(annealer, splice(annealer, best, places, aim.budget), last, aim.budget)
-        return best if self._problem.rules and not self._board.rules.obeyed(mixed) else mixed

@@ -27,7 +27,6 @@ from pyasp.valves.problem.partition import Partition
 
 # A sector with a longer rim has its loss estimated. A walk checks that, while visits of sectors are left.
 _LONGEST_RIM, _VISITS = 32, 1_000_000
-_BEND = 2.0
 
 # Its rank, its harm for the money saved, two sectors, their joint loss, whether that is exact, and its date.
 _Merge = tuple[int, float, int, int, float, bool, int]
@@ -110,7 +109,7 @@ class _Merger:
             return 0.0
         self._memory.rim[: len(rim)] = rim
         count_rim(self._memory, len(rim), len(rim))
-        return strain(take_excess(self._memory), _BEND)
+        return strain(take_excess(self._memory))
 
     def _walked_loss(self, first: int, second: int) -> float:
         fed = list({self.sectors.find(source) for source in self._sources} - {first, second})

@@ -2,7 +2,7 @@
 
 from pyasp.valves.methods.search.kernel.gates import switch_gates
 from pyasp.valves.methods.search.kernel.moves import try_move
-from pyasp.valves.methods.search.kernel.pieces import choose_piece, draw
+from pyasp.valves.methods.search.kernel.pieces import choose_arc, choose_piece, choose_site, draw
 from pyasp.valves.methods.search.kernel.records import SLACK, STEP, Memory, State
 from pyasp.valves.methods.search.kernel.sectors import load
 
@@ -43,15 +43,11 @@ def keep_if_best(memory: Memory) -> None:
 
 
 def steer(state: State, ruled: bool) -> None:
-    """The worth of a valve drifts until spending meets the budget, and fines and tolls until none is due."""
+    """The worth of a valve drifts until spending meets the budget, and the fine until none is due."""
     surplus = min(max((state.spent - state.budget) / state.leeway, -1.0), 1.0)
     state.worth = min(max(state.worth * (1 + state.drift * surplus), state.least_worth), 1.0)
     if ruled:
         state.fine = min(max(state.fine * (1 + state.drift * (2 if state.breach else -1)), 1.0), 1e9)
-    if state.limited:
-        # Where the budget cannot pay for the limits, the toll gives way.
-        rising = state.excess > 0 and surplus < 1
-        state.toll = min(max(state.toll * (1 + state.drift * (2 if rising else -1)), 0.3), 1e9)
 
 
 def make_move(memory: Memory, ruled: bool) -> bool:
@@ -59,10 +55,10 @@ def make_move(memory: Memory, ruled: bool) -> bool:
     state, sites = memory.state[0], memory.sites
     alone = state.cuts == 0 or draw(state) < NEW_CHANCE
     if not alone:
-        arc = memory.arcs[memory.cut[int(draw(state) * state.cuts)]]
+        arc = memory.arcs[choose_arc(memory)]
         start, label = arc.tail, sites[arc.head].label
     elif state.spares:
-        start, label = int(draw(state) * len(sites)), memory.spare[state.spares - 1]
+        start, label = choose_site(memory), memory.spare[state.spares - 1]
     else:
         return False
     size = choose_piece(memory, start, alone)
@@ -80,6 +76,8 @@ def anneal(memory: Memory, moves: float, fresh: bool) -> None:
     state = memory.state[0]
     if fresh:
         load(memory)
+        if state.levelling:
+            lower_cap(memory)
     end, ruled, changed = state.work + moves, len(memory.gates) > 1, True
     while True:
         if changed:

@@ -5,10 +5,10 @@ import math
 from pyasp.valves.methods.search.kernel.records import EXCESS_PARTS, Sector, State
 
 
-def strain(excess: int, bend: float) -> float:
-    """The tolls that an excess pays. With a `bend`, two sectors a little over a limit beat one far over it."""
+def strain(excess: int) -> float:
+    """The tolls that an excess pays. Two sectors a little over a limit beat one far over it."""
     ratio = excess / EXCESS_PARTS
-    return 0.5 + ratio * (2 + bend * ratio) if excess else 0.0
+    return 0.5 + 2 * ratio * (1 + ratio) if excess else 0.0
 
 
 def loss_energy(state: State, share: float, loss: float) -> float:
@@ -28,5 +28,5 @@ def largest_loss(state: State, share: float, room: float) -> float:
 
 
 def energy(state: State, sector: Sector) -> float:
-    tolls = state.worth * state.toll * strain(sector.excess, state.bend) if sector.excess else 0.0
+    tolls = state.worth * state.toll * strain(sector.excess) if sector.excess else 0.0
     return loss_energy(state, sector.share, sector.loss) + tolls

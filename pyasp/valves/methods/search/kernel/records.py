@@ -152,6 +152,10 @@ class State:
     valve_tallies: int = 0  # so many count valves, and come first
     tallied: int = NONE  # starts the list of the tallies with a total
     random: int = 0
+    # The chance that a move starts beside the last of its kind, and where those started.
+    stay: float = 0.0
+    last_arc: int = 0
+    last_site: int = 0
     stamp: int = 0
     work: float = 0.0
 
@@ -170,7 +174,6 @@ class State:
     heat: float = 0.0
     fine: float = 1.0
     toll: float = 1.0
-    bend: float = 0.0  # how much faster than its excess a sector's toll grows
 
     spent: int = 0
     expected: float = 0.0
