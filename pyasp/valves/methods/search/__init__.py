@@ -1,18 +1,18 @@
 """Local search for valve placements, on networks of any size. Its modules import numpy, so they are imported late."""
 
+from typing import cast
+
 from pyasp.valves.methods.board import Board
-from pyasp.valves.methods.search.correction import Correction, Trial
 from pyasp.valves.methods.steps import Steps
 from pyasp.valves.options import ValveOptions
+from pyasp.valves.pressure.relaxation import on_usual_demand
 from pyasp.valves.problem.graph import Places
 from pyasp.valves.problem.statement import Problem
 
-__all__ = ["Correction", "Trial", "quick_placement", "run", "steps"]
+__all__ = ["quick_placement", "run", "steps"]
 
 
-def steps(
-    board: Board, options: ValveOptions, lane: int = 0, lanes: int = 1, correction: Correction | None = None
-) -> Steps:
+def steps(board: Board, options: ValveOptions, lane: int = 0, lanes: int = 1) -> Steps:
     """Offer ever better placements, until the time or the work is spent or nothing is left to gain.
 
     It pauses several times a second, and plans by the moves that it gets to make between the pauses.
@@ -20,24 +20,23 @@ def steps(
     """
     from pyasp.valves.methods.search.anytime import Search
 
+    correction = None
+    if model := board.problem.pressure:
+        from pyasp.valves.methods.search.pressure import Guided, Simulations
+
+        board, correction = cast(Board, Guided(board)), Simulations(model)
     if board.problem.allows(board.problem.fixed):
         yield from Search(board, options, lane, correction).steps(lanes)
 
 
-def run(
-    board: Board, options: ValveOptions, lane: int = 0, lanes: int = 1, correction: Correction | None = None
-) -> None:
+def run(board: Board, options: ValveOptions, lane: int = 0, lanes: int = 1) -> None:
     """All of `steps`, without a pause."""
-    for _ in steps(board, options, lane, lanes, correction):
+    for _ in steps(board, options, lane, lanes):
         pass
 
 
 def quick_placement(
-    problem: Problem,
-    budget: int,
-    seed: int = 0,
-    start: Places | None = None,
-    correction: Correction | None = None,
+    problem: Problem, budget: int, seed: int = 0, start: Places | None = None
 ) -> Places | None:
     """A fair placement, or None if the budget allows none. It may be over a limit, and rules are not checked.
 
@@ -47,4 +46,9 @@ def quick_placement(
 
     if budget < problem.least_cost or not problem.allows(problem.fixed):
         return None
+    correction = None
+    if model := problem.pressure:
+        from pyasp.valves.methods.search.pressure import Simulations
+
+        problem, correction = on_usual_demand(problem), Simulations(model)
     return place(problem, budget, seed, start, correction)

@@ -24,7 +24,7 @@ from pyasp.valves.methods.search.kernel.records import Memory
 from pyasp.valves.methods.search.model.arrays import blank
 
 # The type of `Corrector.loss`.
-_Correct = CFUNCTYPE(c_double, c_int64, c_int64, c_double, c_double, c_double, c_double, c_int64, c_bool)
+_Correct = CFUNCTYPE(c_double, c_int64, c_int64, c_double, c_double, c_double, c_bool)
 
 
 def _entry_point() -> Callable[[Memory, float, bool], Any]:

@@ -10,17 +10,14 @@ from typing import Protocol
 class Trial:
     """A sector that connectivity and the limits let pass. Losses are in the units of the graph's demand.
 
-    Above its `ceiling` the move is refused. The move changes it from a sector that lost `before`, of which
-    `before_cut_off` by connectivity: it `grows` by a piece, or gives one up. The piece's key is `piece`.
-    The sectors of a placement that is being loaded have no ceiling, and 0 for all that.
+    Above its `ceiling` the move is refused. The sector lost `before` the move, in which it `grows` or shrinks.
+    The sectors of a placement that is being loaded have no ceiling.
     """
 
     key: int
     cut_off: float
     ceiling: float
     before: float
-    before_cut_off: float
-    piece: int
     grows: bool
     label: int
     members: Callable[[int], list[int]]
@@ -59,31 +56,11 @@ class Corrector:
         self._correction, self._total, self._members, self._spend = correction, total, members, spend
         self._error: BaseException | None = None
 
-    def loss(
-        self,
-        label: int,
-        key: int,
-        cut_off: float,
-        ceiling: float,
-        before: float,
-        dry: float,
-        piece: int,
-        grows: bool,
-    ) -> float:
+    def loss(self, label: int, key: int, cut_off: float, ceiling: float, before: float, grows: bool) -> float:
         if self._error:
             return math.inf
         total = self._total
-        trial = Trial(
-            key,
-            cut_off * total,
-            ceiling * total,
-            before * total,
-            dry * total,
-            piece,
-            grows,
-            label,
-            self._members,
-        )
+        trial = Trial(key, cut_off * total, ceiling * total, before * total, grows, label, self._members)
         try:
             loss = self._correction(trial) / total
         except BaseException as error:

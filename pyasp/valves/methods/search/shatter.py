@@ -14,7 +14,7 @@ from pyasp.valves.problem.graph import Places
 
 
 def shattered(annealer: Annealer, places: Places, budget: int, chance: random.Random) -> Places:
-    """The placement with a valve wherever one can go in the sectors that are over a limit, whatever they cost in all."""
+    """With a valve wherever one can go in the sectors over a limit. It may be far over the budget."""
     model, joints = annealer.model, annealer.model.joints
     survey = annealer.survey(places)
     before = model.between(survey.labels)

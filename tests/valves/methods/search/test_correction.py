@@ -37,7 +37,11 @@ class Uneven:
         for element, sector in enumerate(scored.sector_of):
             members[sector].append(element)
         losses = [scored.loss[each] + self.extra(members[each]) for each in scored.sector_of[graph.nodes :]]
-        return max(losses) if problem.objective == "worst" else sum(map(math.prod, zip(graph.share, losses, strict=True)))
+        return (
+            max(losses)
+            if problem.objective == "worst"
+            else sum(map(math.prod, zip(graph.share, losses, strict=True)))
+        )
 
 
 @pytest.fixture(params=["plain", "compiled"])
@@ -52,7 +56,9 @@ def test_the_kernel_lowers_the_corrected_loss(kind, objective):
         problem, worst = random_problem(seed, objective, 15, 6), objective == "worst"
         correction = Uneven(problem.graph, seed)
         annealer = kind(Model(problem, None, correction), seed)
-        annealer.start(problem.fixed, Aim(problem.least_cost + 8, worst, 0.0 if worst else math.inf), 1e6, 0.3)
+        annealer.start(
+            problem.fixed, Aim(problem.least_cost + 8, worst, 0.0 if worst else math.inf), 1e6, 0.3
+        )
         annealer.advance(1000, 0.0)
         value = correction.value(problem, annealer.best())
         assert annealer.state.best * annealer.model.total == pytest.approx(value)

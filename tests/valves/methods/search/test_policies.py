@@ -46,7 +46,9 @@ def test_it_finds_the_optima_under_random_policies(objective):
 def test_where_the_limits_cannot_be_met_it_offers_the_nearest():
     for seed in seeds(6):
         problem = with_policy(random_problem(seed, "expected"), seed, ["valve", "dry"])
-        problem = dataclasses.replace(problem, limits=[dataclasses.replace(each, most=1) for each in problem.limits])
+        problem = dataclasses.replace(
+            problem, limits=[dataclasses.replace(each, most=1) for each in problem.limits]
+        )
         board = Board(problem, [budget := problem.least_cost + 2])
         more = (each for count in range(3) for each in itertools.combinations(problem.free, count))
         least = min(found.excess for each in more if (found := board.weigh(problem.fixed.union(each))))
@@ -85,16 +87,23 @@ def test_a_recut_is_the_best_cut_within_prices_and_limits(monkeypatch):
     monkeypatch.setattr(recut, "_MOST_SITES", 9)
     gains = 0
     for seed in seeds(60):
-        problem, rng = with_policy(random_problem(seed, "expected", 8, 3, seed % 4 == 0), seed), random.Random(seed)
+        problem, rng = (
+            with_policy(random_problem(seed, "expected", 8, 3, seed % 4 == 0), seed),
+            random.Random(seed),
+        )
         model, board = Model(problem), Board(problem, [])
         if not (start := board.judge(model.places(model.parted(any_placement(problem, rng, 10))))):
             continue
         recutter = recut.Recutter(model, start.places, start.cost)
         region = recutter.region(rng, levelling=False)
         joints = zip(*(column.tolist() for column in model.joints), strict=True)
-        inner = {place for place, tail, head, _ in joints if place in problem.free and {tail, head} <= set(region)}
+        inner = {
+            place for place, tail, head, _ in joints if place in problem.free and {tail, head} <= set(region)
+        }
         subsets = (each for count in range(len(inner) + 1) for each in itertools.combinations(inner, count))
-        cuts = (cut for each in subsets if problem.cost(cut := (start.places - inner).union(each)) <= start.cost)
+        cuts = (
+            cut for each in subsets if problem.cost(cut := (start.places - inner).union(each)) <= start.cost
+        )
         optimum = min(each.value for each in map(board.judge, cuts) if each)
         found = board.judge(recutter.recut(region, levelling=False) or start.places)
         assert found.cost <= start.cost and found.value == pytest.approx(optimum, rel=1e-5), seed
@@ -105,11 +114,13 @@ def test_a_recut_is_the_best_cut_within_prices_and_limits(monkeypatch):
 def test_free_places_are_used_and_those_beyond_the_budget_are_not():
     prices = tuple(random.Random(1).choices([0, 700_001, 2_000_003, 2**30 - 1], [1, 8, 4, 2], k=400))
     problem = town()
-    problem = town(prices=tuple(0 if place in problem.required else price for place, price in enumerate(prices)))
+    problem = town(
+        prices=tuple(0 if place in problem.required else price for place, price in enumerate(prices))
+    )
     board = searched(problem, [0, 30_000_000], 0.4)
     free = board.judge(place for place, price in enumerate(problem.prices) if not price)
     assert board.best(0).value == pytest.approx(free.value)
-    assert 29_000_000 < board.best(30_000_000).cost and board.best(30_000_000).value < free.value / 3
+    assert board.best(30_000_000).cost > 29_000_000 and board.best(30_000_000).value < free.value / 3
 
 
 def test_a_limit_that_takes_several_valves_at_once_is_met():

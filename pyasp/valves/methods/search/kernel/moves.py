@@ -65,23 +65,14 @@ def fits_assessed(memory: Memory, size: int, allowed: float) -> bool:
 
 
 def fits_corrected(memory: Memory, allowed: float) -> bool:
-    state, piece = memory.state[0], memory.drafts[MOVED].key
+    state = memory.state[0]
     for side in range(MOVED):
         draft = memory.drafts[side]
         if draft.links and draft.watched:
-            before = memory.sectors[draft.label]
+            before = memory.sectors[draft.label].loss
             room = allowed - drafted_energy(memory) + loss_energy(state, draft.share, draft.loss)
             ceiling = largest_loss(state, draft.share, room)
-            draft.loss = memory.correct(
-                draft.label,
-                draft.key,
-                draft.cut_off,
-                ceiling,
-                before.loss,
-                before.cut_off,
-                piece,
-                side == TAKER,
-            )
+            draft.loss = memory.correct(draft.label, draft.key, draft.cut_off, ceiling, before, side == TAKER)
             state.work += ASKING
             if draft.loss > ceiling or draft.loss == math.inf:
                 return False

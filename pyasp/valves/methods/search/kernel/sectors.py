@@ -146,7 +146,7 @@ def load(memory: Memory) -> None:
         elif sector.links:
             assess(memory, sector, 0, state.walking)
             if state.correcting:
-                sector.loss = memory.correct(label, sector.key, sector.cut_off, math.inf, 0.0, 0.0, 0, False)
+                sector.loss = memory.correct(label, sector.key, sector.cut_off, math.inf, 0.0, False)
             state.expected += sector.share * sector.loss
             state.excess += sector.excess
             state.best = max(state.best, sector.loss)
