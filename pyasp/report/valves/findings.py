@@ -66,13 +66,13 @@ def headline(result: Evaluation) -> str:
     if old and (new or isinstance(result, Placement)):
         valves = f"{counted(new, 'new valve')} beside {old:,} existing"
     valves += f" ({closed:,} closed)" * bool(closed) + f" and {assumed:,} assumed at sources" * bool(assumed)
+    if isinstance(result, Placement) and not result.money and new < result.budget:
+        valves += f" (the budget allows {result.budget:,})"
     if result.prices:
         budget = (
             f" of a budget of {result.budget:,}" if isinstance(result, Placement) and result.money else ""
         )
         valves += f", costing {result.spent:,}{budget}"
-    if isinstance(result, Placement) and not result.money and new < result.budget:
-        valves += f" (the budget allows {result.budget:,})"
     return f"{valves}, {counted(len(result.sectors), 'sector')}"
 
 
@@ -191,12 +191,14 @@ def is_spread(layers: Sequence[Evaluation]) -> bool:
 
 
 def savings(layers: Sequence[Evaluation], measure: str) -> list[float | None]:
-    """For each layer, how much lower `worst` or `expected` is than in the one before, per further valve or
-    unit of money.
+    """For each layer, how much lower `worst` or `expected` is than in the one before, per further valve.
+
+    On a front of money it is the whole difference: a unit of money saves too little to read.
     """
     saved: list[float | None] = [None]
     for last, this in pairwise(layers):
         further, was, now = budget_of(this) - budget_of(last), getattr(last, measure), getattr(this, measure)
+        further = 1 if isinstance(this, Placement) and this.money else further
         saved.append((0.0 if math.isclose(was, now) else (was - now) / further) if further else None)
     return saved
 

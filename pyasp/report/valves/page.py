@@ -145,7 +145,7 @@ def _layer_data(graph: Graph, result: Evaluation) -> Json:
         ],
         "worst": result.worst,
         "expected": result.expected,
-        "bound": placement.lower_bound if placement else None,
+        "bound": placement.lower_bound if placement and placement.meets_limits else None,
         "old": sorted(graph.places(valve for valve in result.valves if valve.existing)),
         "new": sorted(graph.places(words.new_valves(result))),
         "idle": sorted(graph.places(result.idle_valves)),

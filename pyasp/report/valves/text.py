@@ -139,7 +139,7 @@ def _front_table(front: Front) -> str:
             )
         )
         saved: list[object] = ["" if each is None else each for each in words.savings(layers, measure)]
-        columns.append(("Saved/cost" if first.money else "Saved/valve", saved))
+        columns.append(("Saved" if first.money else "Saved/valve", saved))
     if first.simulated:
         columns.append(("Low pressure", [layer.low_pressure for layer in layers]))
     columns.append(("Optimal", [words.proof(each) if isinstance(each, Placement) else "" for each in layers]))
@@ -163,7 +163,7 @@ def _front_text(front: Front) -> str:
             "Low pressure is the part of the expected loss that is not cut off." * first.simulated,
             *at_floor[:1],
             *(
-                f"At {words.budget_name(last)}: {finding}"
+                f"With {words.budget_name(last)}, {finding[0].lower()}{finding[1:]}"
                 for over in (True, False)
                 for finding in words.policy_findings(last, over=over)
             ),

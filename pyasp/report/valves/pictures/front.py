@@ -31,7 +31,8 @@ def front_picture(front: Front) -> Figure:
         draw_marks(axes, over, marker="x", ms=8, color=INKS["sector"], label="Over a limit")
         if len(proven) + len(over) < len(placements):
             budgets, lows, highs = zip(
-                *((each.budget, each.lower_bound, each.value) for each in placements), strict=True
+                *((each.budget, each.lower_bound, each.value) for each in placements if each.meets_limits),
+                strict=True,
             )
             axes.fill_between(
                 budgets, lows, highs, color=colour, alpha=0.15, linewidth=0, label="Gap to the lower bound"

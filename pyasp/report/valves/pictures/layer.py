@@ -146,7 +146,7 @@ def _draw_valves(axes: Axes, graph: Graph, layout: Layout, result: Evaluation) -
     shut, needed = (result.isolation.shut, result.isolation.needed) if result.isolation else ((), ())
     for label, valves, marker, face, edge, largest in (
         ("Existing valve", old, "o", "white", SOFT, 5),
-        ("New valve" if old else "Valve", new, "D", ink, "white", 6),
+        ("New valve" if any(not valve.assumed for valve in old) else "Valve", new, "D", ink, "white", 6),
         ("Valve to shut", needed, "D", alarm, ink, 9),
         ("Shut against drain-back", [valve for valve in shut if valve not in needed], "D", "white", alarm, 8),
         ("Most harmful if stuck", _most_critical(result), "o", "none", alarm, 10),

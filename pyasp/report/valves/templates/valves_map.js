@@ -4,6 +4,7 @@ const state = { layer: null, isolation: null, stuck: new Set(), found: null, clo
 const INKS = DATA.inks;
 const RAMP = ["#c9d6df", "#8fc1c9", "#f2cf63", "#f5a03c", "#e8642b", "#c5221f", "#7d0d2c"];
 const MOST_LABELLED_LINKS = 70;
+const MOST_LABELLED_VALVES = 40;
 const MOST_EXISTING_MARKS = 2500;
 
 function colourOf(item) {
@@ -81,7 +82,8 @@ function drawLabels(context, view, links, nodes) {
     context.fillText(text, x, y);
   };
   const [visible, near] = [new Set(links), links.length <= MOST_LABELLED_LINKS];
-  const planned = [...(state.isolation?.shut ?? []), ...state.stuck];
+  const shut = state.isolation?.shut ?? [];
+  const planned = [...(shut.length <= MOST_LABELLED_VALVES ? shut : []), ...state.stuck];
   for (const place of new Set([...planned, ...(near ? onePerValve(Object.keys(NET.valveIds).map(Number)) : [])])) {
     if (!visible.has(place >> 1) || !NET.valveIds[place]) continue;
     const [x, y] = valveSpot(view, place);

@@ -103,7 +103,7 @@ function valveLists(layer, kind) {
 
 function showLayer(stored) {
   const layer = (state.layer = openLayer(stored));
-  const kind = layer.old.length ? "New valve" : "Valve";
+  const kind = layer.old.length > NET.assumed.length ? "New valve" : "Valve";
   byId("layer").selectedIndex = DATA.layers.indexOf(stored);
   byId("headline").textContent = layer.headline;
   byId("cards").replaceChildren(...layer.cards.map(card));
