@@ -1,4 +1,4 @@
-"""Run `asphydro valves` as a user would, and measure all of it."""
+"""Run a command of asphydro as a user would, and measure all of it."""
 
 import contextlib
 import json
@@ -6,14 +6,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from typing import Any
 
 import psutil
 
 
-def valves(*arguments: object) -> tuple[dict[str, Any], float, float]:
+def run(name: str, *arguments: object) -> tuple[dict[str, Any], float, float]:
     """The command's result, its seconds, and the peak megabytes of all its processes together."""
-    command = [sys.executable, "-m", "pyasp", "valves", "--json", *map(str, arguments)]
+    command = [sys.executable, "-m", "pyasp", name, "--json", *map(str, arguments)]
     started, peak = time.monotonic(), 0
     with tempfile.TemporaryFile() as output, psutil.Popen(command, stdout=output) as process:
         while process.poll() is None:
@@ -27,3 +28,6 @@ def valves(*arguments: object) -> tuple[dict[str, Any], float, float]:
             raise subprocess.CalledProcessError(process.returncode, command)
         output.seek(0)
         return json.load(output), seconds, peak / 1e6
+
+
+valves = partial(run, "valves")

@@ -1,6 +1,7 @@
 """`asphydro valves`."""
 
 import math
+import re
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 _DEFAULT = ValveOptions()
 # Python's start before the command runs, and its exit after.
 _OVERHEAD_SECONDS = 0.3
+# Money is often typed as 50,000.
+_THOUSANDS = re.compile(r"(?<=\d)[,_ '](?=\d{3}(?!\d))")
 
 
 def _progress_text(state: "Progress") -> str:
@@ -112,7 +115,7 @@ def valves(
     from pyasp.valves.result import Front
     from pyasp.valves.solve import DEFAULT_SECONDS
 
-    given = chosen_budget(valves, budget)
+    given = chosen_budget(valves, budget and _THOUSANDS.sub("", budget))
     asked = None if given is None else number_or_range(given, "--valves" if budget is None else "--budget")
     paths, own = output or [], map(Path, [method["encoding"], *method.get("rules", ())])
     model = read_network(network, reading)

@@ -169,7 +169,8 @@ def test_the_nearest_placement_is_written_and_exits_with_1(cli):
         ("evaluate ring.inp ring.csv --hours 8", "needs --pressure"),
         ("valves example --pressure 20", "no hydraulics"),
         ("valves example --valves 3 --budget 500", "only one of them"),
-        ("valves example --budget 500", "needs prices"),
+        ("valves example --budget 1,500", "needs prices"),
+        ("valves example --budget 1,50", "neither a whole number"),
     ],
 )
 def test_bad_usage_names_its_cause(cli, ring, line, message):

@@ -186,6 +186,7 @@ def valve_page(result: Evaluation | Front) -> str:
         inks=INKS,
         notes=notes.model_notes(last),
         pressure=last.pressure,
+        rated=last.policy and "break_rates" in last.policy.weights,
         money=money,
         warnings=list(dict.fromkeys(warning for each in layers for warning in each.warnings)),
         data={
