@@ -50,7 +50,8 @@ def isolation(
     dry = dry_elements(graph, inside) if inside else set()
     sides = {valve: set(graph.sides(place)) for place, valve in layer.valves.items()}
     shut = tuple(valve for valve, both in sides.items() if len(both & inside) == 1)
-    needed = tuple(valve for valve in shut if sides[valve] - dry)
+    empty = dry - _tank_fed(graph, dry - inside)
+    needed = tuple(valve for valve in shut if sides[valve] - empty)
     restore = _restorations(reserve, Refill(reserve, inside | pipes, dry - inside), residents)
 
     sector, low = _joined(graph, inside, dry - inside, len(shut)), set[int]()
@@ -80,6 +81,17 @@ def isolation(
         low_pressure_customers=residents.of(low - dry),
         usual=simulator.model.usual if simulator else {},
     )
+
+
+def _tank_fed(graph: Graph, behind: set[int]) -> set[int]:
+    """A tank that is not counted on for supply keeps these full all the same, and would empty into the break."""
+    todo = list(behind & graph.drains)
+    reached = set(todo)
+    while todo:
+        further = behind.intersection(graph.supplied_by(todo.pop())) - reached
+        reached |= further
+        todo += further
+    return reached
 
 
 def _joined(graph: Graph, inside: set[int], behind: set[int], valves: int) -> Sector:

@@ -7,6 +7,7 @@ import random
 from pytest import approx
 
 from pyasp import EvaluationOptions, NetworkOptions, ValveOptions, evaluate, read_network, valve_front
+from pyasp.network import Link, Network, Node, Valve
 from pyasp.report.valves.findings import opening_name
 from pyasp.report.valves.lists import affected_csv, ranking_csv
 from pyasp.report.valves.map import INKS
@@ -83,6 +84,15 @@ def test_the_page_and_the_command_agree_with_stuck_valves(open_page):
                 ),
             }
     assert restored > 5
+
+
+def test_a_valve_that_holds_back_a_tank_is_needed_even_if_the_tank_is_no_source(open_page):
+    for kind, stops in (("tank", "the supply"), ("junction", "drain-back")):
+        nodes = (Node("R", source=True), Node("a", 1), Node("T", kind=kind))
+        network = Network("", nodes, (Link("p", "R", "a"), Link("q", "a", "T")))
+        result = evaluate(network, [Valve("p", "R"), Valve("q", "a")], broken="p")
+        assert (Valve("q", "a") in result.isolation.needed) == (kind == "tank")
+        assert rows(open_page(valve_page(result)), "shut")[1][:3] == ["q", "a", stops]
 
 
 def test_a_click_on_a_valve_marks_it_stuck_and_widens_the_shut_off(open_page):

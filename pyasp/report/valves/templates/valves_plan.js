@@ -89,6 +89,9 @@ function isolate(layer, links, stuck = new Set()) {
   const sectors = [...new Set([...inside].map((item) => layer.sectorOf[item]).filter(Boolean))];
   const widened = [...stuck].some((place) => layer.valves.has(place) && inside.has(NET.nodeAt[place]));
   const dry = dryWithout(inside);
+  // A tank that is not counted on for supply would still empty into the break.
+  const tankFed = new Set(NET.drains.filter((node) => dry.get(node) === "unintended"));
+  for (const item of tankFed) for (const other of suppliedBy(item)) if (dry.get(other) === "unintended") tankFed.add(other);
   const sides = (place) => [NET.nodeAt[place], farSide(place)];
   const shut = ascending(onePerValve([...layer.valves]))
     .filter((place) => sides(place).filter((side) => inside.has(side)).length === 1);
@@ -100,7 +103,7 @@ function isolate(layer, links, stuck = new Set()) {
   };
   const plan = {
     links, sector, widened, dry, shut,
-    needed: new Set(shut.filter((place) => !sides(place).every((side) => dry.has(side)))),
+    needed: new Set(shut.filter((place) => !sides(place).every((side) => dry.has(side) && !tankFed.has(side)))),
     restore: restorations(dry), customers: customersOf(dry.keys()), low: new Map(), lowCustomers: [],
   };
   const simulated = widened ? null : layer.simulated[sector.rank];
