@@ -34,8 +34,8 @@ Work = Callable[[Board, ValveOptions], None]
 _MATTERS, _FIRST_SHARE = 0.01, 0.12
 # The share of that time which may go into simulating its placements.
 _SCORING = 0.05
-# The most of the time that is kept back for simulating the results once.
-_MOST_KEPT = 0.15
+# The shares of the time between which simulating the results once is taken to be.
+_LEAST_KEPT, _MOST_KEPT = 0.01, 0.15
 _LISTEN_SECONDS = 0.1
 # Up to so many links, clingo tries for a proof.
 _PROVABLE = 40
@@ -70,7 +70,10 @@ def _scoring_seconds(board: Board, times: int) -> float:
     if problem.pressure is None:
         return 0.0
     sectors = sum(1 + len(problem.required) + problem.most_added(budget) for budget in board.budgets)
-    return times * min(sectors * problem.pressure.seconds_each, _MOST_KEPT * max(0.0, board.seconds_left()))
+    left = board.seconds_left()
+    if not 0 < left < math.inf:
+        return 0.0
+    return times * min(max(sectors * problem.pressure.seconds_each, _LEAST_KEPT * left), _MOST_KEPT * left)
 
 
 def by_connectivity(work: Work, board: Board, options: ValveOptions) -> None:
@@ -110,8 +113,8 @@ def _read_demand(rules: Sequence[Path]) -> bool:
 class _Shadow(Board):
     """The board of the connectivity problem. Its bounds pass to the real board, and its placements are scored there.
 
-    While pressure `matters` to its best placement, it has only a `share` of the time. Under a work limit, nothing
-    here depends on the clock.
+    While there are budgets to whose best placement pressure `matters`, it has only a `share` of the time.
+    Under a work limit, nothing here depends on the clock.
     """
 
     def __init__(self, real: Board, options: ValveOptions, share: float) -> None:
@@ -122,7 +125,8 @@ class _Shadow(Board):
         self._bounds_hold = is_faithful(problem.pressure) and not _read_demand(problem.rules)
         self._started = self._listened = time.monotonic()
         self._early_end = math.inf if self._repeatable else self._started + share * seconds
-        self.matters, self._scoring = False, 0.0
+        self.matters: set[int] = set()
+        self._scoring = 0.0
         self._passed: set[frozenset[int]] = set()
         for budget, bound in quick_bounds(self.problem, self.budgets).items():
             self.prove(budget, bound)
@@ -176,6 +180,7 @@ class _Shadow(Board):
         self._scoring += time.monotonic() - started
 
     def _compare(self, plain: Candidate, scored: Candidate) -> None:
-        if any(plain is best for best in self._best.values()):
-            pairs = (plain.value, scored.value), (plain.expected, scored.expected)
-            self.matters = not all(math.isclose(*pair, rel_tol=_MATTERS) for pair in pairs)
+        pairs = (plain.value, scored.value), (plain.expected, scored.expected)
+        served = {budget for budget, best in self._best.items() if best is plain}
+        alike = all(math.isclose(*pair, rel_tol=_MATTERS) for pair in pairs)
+        self.matters = self.matters - served if alike else self.matters | served

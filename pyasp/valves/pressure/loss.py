@@ -24,8 +24,8 @@ from pyasp.workers import usable_cores
 
 # A junction that lacks less than this share of its supply lacks nothing: that is the solver's noise.
 _NOISE = 1e-5
-# Work that is worth starting other processes for, and the work that one of them gets at a time.
-_POOL_SECONDS, _JOB_SECONDS = 2.0, 0.2
+# Work that is worth starting other processes for; and the work that one gets at a time, or that shows the speed.
+_POOL_SECONDS, _JOB_SECONDS = 3.0, 0.2
 
 # Hears how many shut-offs are done, of how many.
 Counter = Callable[[int, int], None]
@@ -141,7 +141,8 @@ class PressureLoss:
                     yield from found
 
     def _is_quick(self, count: int) -> bool:
-        return count == 1 or usable_cores() == 1 or count * self.seconds_each < _POOL_SECONDS
+        alone = count == 1 or usable_cores() == 1
+        return alone or self._seconds < _JOB_SECONDS or count * self.seconds_each < _POOL_SECONDS
 
     def _simulate(self, cut: Cut) -> tuple[np.ndarray, list[int], str]:
         """By the engine's node, what it loses; the dry nodes; and why EPANET failed, if it did."""

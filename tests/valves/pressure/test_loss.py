@@ -135,6 +135,7 @@ def test_each_shut_off_is_simulated_once_and_workers_agree(monkeypatch):
     assert pickle.loads(pickle.dumps(model)).score(places) == model.score(places)
     assert model.simulated == len(here)
     monkeypatch.setattr(module, "_POOL_SECONDS", 0)
+    monkeypatch.setattr(module, "_JOB_SECONDS", 1e-9)
     monkeypatch.setattr(module, "usable_cores", lambda: 2)
     heard = []
     assert fresh.by_sector(label, lambda *counts: heard.append(counts)) == here

@@ -1,0 +1,200 @@
+"""Losses and placements with pressure.
+
+    python benchmarks/pressure.py FOLDER [--part PART]... [--python PYTHON] [OPTIONS]
+
+agreement   each sector's loss against FOLDER/pressure.py, which PYTHON runs, at time 0 and over 8 hours
+scoring     all sectors of ky8_v, against a loop over wntr's EpanetSimulator (or over a --sample of its sectors)
+targets     the rows of `pressure_annealing` in FOLDER/targets.json
+existing    thirty more valves on ky8_v
+large       1,300 links, with pressure to spare and without, against the search by connectivity
+
+Needs a quiet machine. Exits with 1 if a target is missed.
+"""
+
+import argparse
+import copy
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from command import valves
+
+from pyasp import generate
+from pyasp.hydraulics.editing import Editor
+from pyasp.hydraulics.shutoff.engine import Engine
+from pyasp.hydraulics.shutoff.setup import Setup
+from pyasp.network.formats.locate import locate
+from pyasp.network.read import read_inp
+from pyasp.report.text import table
+
+SECONDS, MEGABYTES, SPEEDUP, LARGE_LINKS, LARGE_VALVES = 60, 2000, 30, 1300, 200
+# Two runs of the same search differ by about this much.
+SCATTER = 1.005
+PRESSURE = ("--pressure", 20, "--at", "0:00")
+# With short steps an empty tank cannot flow on for long, and with damping a pump against a dead end balances.
+CAREFUL = ("[TIMES]", "Hydraulic Timestep 0:01", "[OPTIONS]", "Accuracy 0.001", "Damplimit 0.1")
+OWN_VALVES = ("--model-valves", "TCV")
+
+
+def evaluate(*arguments: object) -> dict[str, Any]:
+    command = [sys.executable, "-m", "pyasp", "evaluate", "--json", "--no-rank", *map(str, arguments)]
+    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+
+
+def saved(result: dict[str, Any], path: Path) -> Path:
+    path.write_text(json.dumps(result), "utf-8")
+    return path
+
+
+def agreement(arguments: argparse.Namespace, scratch: Path) -> bool:
+    folder, rows = arguments.folder, []
+    plain = [*sorted((folder / "inp" / "pressure").glob("*.inp")), locate("Net3")]
+    for path in chosen([*plain, *sorted((folder / "inp" / "valved").glob("*.inp"))], arguments):
+        layer: tuple[object, ...] = OWN_VALVES
+        if path in plain:
+            layer = (saved(valves(path, "--valves", 60, "--work-limit", 0.02)[0], scratch / "layer.json"),)
+        for hours in (0, 8):
+            ours = evaluate(path, *layer, *PRESSURE, "--hours", hours)
+            apart, unexplained = compared(path, ours["sectors"], hours, arguments, scratch)
+            rows.append([path.stem, hours, len(ours["sectors"]), apart, unexplained, ours["unsolved"]])
+    print(table(["network", "hours", "sectors", "apart", "unexplained", "unsolved"], rows, "<>>>>>"))
+    return not any(row[-1] or row[-2] for row in rows)
+
+
+def compared(
+    path: Path, sectors: list[dict[str, Any]], hours: int, arguments: argparse.Namespace, scratch: Path
+) -> tuple[int, int]:
+    """How many losses are apart, and how many of those stay so when the other scorer takes more care."""
+
+    def theirs(model: Path, some: list[dict[str, Any]]) -> list[float]:
+        listed = saved({"sectors": some}, scratch / "sectors.json")
+        scorer = [arguments.python, arguments.folder / "pressure.py", model, listed, str(hours)]
+        return (
+            json.loads(subprocess.run(scorer, capture_output=True, check=True).stdout)["losses"]
+            if some
+            else []
+        )
+
+    least = 1e-4 * Engine(Setup(inp := read_inp(path), 20, 0, 3600 * hours)).usual.sum()
+    pairs = zip(sectors, theirs(path, sectors), strict=True)
+    apart = [(each, other) for each, other in pairs if abs(each["loss"] - other) > max(0.01 * other, least)]
+    editor, unexplained = Editor(inp), 0
+    editor.add(*CAREFUL)
+    (careful := scratch / "careful.inp").write_text(editor.done().text, inp.codec)
+    for (sector, other), finer in zip(apart, theirs(careful, [each for each, _ in apart]), strict=True):
+        mine = sector["loss"]
+        print(f"{path.stem}, {hours} hours: ours {mine:.4f}, theirs {other:.4f}, and with care {finer:.4f}")
+        unexplained += abs(mine - finer) > max(0.01 * finer, least, abs(mine - other) / 4)
+    return len(apart), unexplained
+
+
+def scoring(arguments: argparse.Namespace, scratch: Path) -> bool:
+    import wntr
+
+    path, started = arguments.folder / "inp" / "valved" / "ky8_v.inp", time.perf_counter()
+    sectors = evaluate(path, *OWN_VALVES, *PRESSURE)["sectors"]
+    ours, theirs = time.perf_counter() - started, 0.0
+    model = wntr.network.WaterNetworkModel(str(path))
+    model.options.time.duration, model.options.quality.parameter = 0, "NONE"
+    model.options.hydraulic.demand_model, model.options.hydraulic.required_pressure = "PDA", 20
+    sample = sectors[:: max(1, len(sectors) // (arguments.sample or len(sectors)))]
+    for sector in sample:
+        shut = copy.deepcopy(model)
+        nodes = {*sector["nodes"], *sector["cut_off_nodes"]}
+        for name in {*sector["links"], *(link for node in nodes for link in shut.get_links_for_node(node))}:
+            shut.get_link(name).initial_status = wntr.network.LinkStatus.Closed
+        started = time.perf_counter()
+        wntr.sim.EpanetSimulator(shut).run_sim(str(scratch / "run"))
+        theirs += (time.perf_counter() - started) * len(sectors) / len(sample)
+    print(f"{len(sectors)} sectors take {ours:.1f} s as a whole command.")
+    print(f"wntr takes {theirs:.0f} s in run_sim alone, from {len(sample)} of them.")
+    print(f"Ratio {theirs / ours:.0f} (at least {SPEEDUP}).")
+    return theirs >= SPEEDUP * ours
+
+
+def placed(path: Path, budget: int, limit: float, *flags: object) -> tuple[dict[str, Any], bool]:
+    """A run for `expected`, and whether it kept to its limits with a valid bound."""
+    result, seconds, megabytes = valves(
+        path, "--valves", budget, "--objective", "expected", "--time-limit", limit - 1.5, *flags
+    )
+    value, bound = result["expected"], result["lower_bound"]
+    print(
+        f"{path.stem}, {budget} valves, by {result['loss_model']}: expected {value:.4f}, "
+        f"bound {bound:.4f}, {seconds:.1f} s, {megabytes:.0f} MB",
+        flush=True,
+    )
+    return result, bound <= value and seconds <= limit and megabytes <= MEGABYTES and not result.get(
+        "unsolved"
+    )
+
+
+def targets(arguments: argparse.Namespace, _: Path) -> bool:
+    rows = json.loads((arguments.folder / "targets.json").read_text("utf-8"))["pressure_annealing"]
+    by_path, met = {arguments.folder / row["network"]: row for row in rows}, True
+    for path in chosen(list(by_path), arguments):
+        result, within = placed(path, by_path[path]["valves"], arguments.seconds, *PRESSURE)
+        print(f"  at most {by_path[path]['value']}")
+        met &= within and result["expected"] <= by_path[path]["value"]
+    return met
+
+
+def existing(arguments: argparse.Namespace, _: Path) -> bool:
+    path = arguments.folder / "inp" / "valved" / "ky8_v.inp"
+    result, within = placed(path, 30, arguments.seconds, *OWN_VALVES, "--pressure", 20)
+    print(f"  today {result['before']['expected']:.4f}")
+    return within and result["expected"] < result["before"]["expected"]
+
+
+def large(arguments: argparse.Namespace, scratch: Path) -> bool:
+    ample, tight = write_town(scratch / "ample.inp", 2000), write_town(scratch / "tight.inp", 150)
+    plain, met = placed(ample, LARGE_VALVES, arguments.seconds)
+    for path in chosen([ample, tight], arguments):
+        unaware = evaluate(path, saved(plain, scratch / "plain.json"), *PRESSURE)["expected"]
+        result, within = placed(path, LARGE_VALVES, arguments.seconds, *PRESSURE)
+        print(f"  the valves placed by connectivity lose {unaware:.4f}")
+        met &= within and result["expected"] <= unaware * (SCATTER if path == ample else 1)
+    return met
+
+
+def write_town(path: Path, millimetres: int) -> Path:
+    """A flat town that draws 300 L/s, with all its pipes of one diameter."""
+    network = generate(LARGE_LINKS, seed=1, sources=3, demand_on="nodes")
+    litres = 300 / sum(node.demand for node in network.nodes)
+    lines = [
+        "[JUNCTIONS]",
+        *(f"{node.id} 0 {node.demand * litres}" for node in network.nodes if not node.source),
+    ]
+    lines += ["[RESERVOIRS]", *(f"{node.id} 35" for node in network.nodes if node.source), "[PIPES]"]
+    lines += [f"{link.id} {link.start} {link.end} {link.length} {millimetres} 120" for link in network.links]
+    path.write_text("\n".join([*lines, "[OPTIONS]", "Units LPS", ""]), "utf-8")
+    return path
+
+
+def chosen(paths: list[Path], arguments: argparse.Namespace) -> list[Path]:
+    return [path for path in paths if not arguments.only or path.stem in arguments.only]
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (agreement, scoring, targets, existing, large)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--part", choices=list(parts), action="append")
+    parser.add_argument("--python", default=sys.executable, help="one that has owa-epanet and networkx")
+    parser.add_argument("--only", action="append", help="a network's name")
+    parser.add_argument("--seconds", type=float, default=SECONDS, help="for each placement")
+    parser.add_argument("--sample", type=int)
+    arguments, missed = parser.parse_args(), []
+    for name in arguments.part or parts:
+        with tempfile.TemporaryDirectory() as scratch:
+            missed += [] if parts[name](arguments, Path(scratch)) else [name]
+        print(flush=True)
+    print(f"Missed: {', '.join(missed)}" if missed else "All met.")
+    sys.exit(bool(missed))
+
+
+if __name__ == "__main__":
+    main()
