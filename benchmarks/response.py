@@ -13,7 +13,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -82,7 +82,7 @@ def simulation_and_run(scenario: Scenario, no_response_l: float) -> Iterator[Row
         wntr >= 4 * ours,
     )
     yield "one simulation, report", f"{1000 * statistics.median(plain):.0f} ms", "", None
-    (result, peak), seconds = timed(partial(whole_run, scenario))
+    (result, peak), seconds = timed(partial(whole_run, [str(scenario.path), "--jobs", "2"]))
     yield (
         "whole run, 2 jobs",
         f"{seconds:.1f} s ({result['volume_l']:,.0f} L)",
@@ -92,8 +92,8 @@ def simulation_and_run(scenario: Scenario, no_response_l: float) -> Iterator[Row
     yield "its memory, all processes", f"{peak / 1e6:.0f} MB", "1000 MB", peak < 1e9
 
 
-def whole_run(scenario: Scenario) -> tuple[dict[str, Any], int]:
-    command = [sys.executable, "-m", "pyasp", "respond", str(scenario.path), "--jobs", "2", "--json"]
+def whole_run(arguments: Sequence[str]) -> tuple[dict[str, Any], int]:
+    command = [sys.executable, "-m", "pyasp", "respond", *arguments, "--json"]
     peak = 0
     with psutil.Popen(command, stdout=subprocess.PIPE) as process:
         while process.poll() is None:
@@ -195,6 +195,18 @@ def volumes(scenario: Scenario) -> Iterator[Row]:
         yield f"{path.stem}, auto", figure, "hill climbing", round(median) <= round(climbed)
 
 
+def print_rows(rows: Iterable[Row]) -> bool:
+    """Returns whether a target was missed."""
+    print("| measure | figure | target | met |\n|---|---|---|---|")
+    missed = False
+    for what, figure, target, met in rows:
+        print(
+            f"| {what} | {figure} | {target} | {'' if met is None else 'yes' if met else 'NO'} |", flush=True
+        )
+        missed |= met is not None and not met
+    return missed
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -213,14 +225,7 @@ def main() -> None:
         ]
     if arguments.part != "timed":
         parts.append(volumes(scenario))
-    print("| measure | figure | target | met |\n|---|---|---|---|")
-    missed = False
-    for what, figure, target, met in (row for part in parts for row in part):
-        print(
-            f"| {what} | {figure} | {target} | {'' if met is None else 'yes' if met else 'NO'} |", flush=True
-        )
-        missed |= met is False
-    sys.exit(missed)
+    sys.exit(print_rows(row for part in parts for row in part))
 
 
 if __name__ == "__main__":

@@ -129,6 +129,8 @@ def _check(scenario: Scenario, options: DraftOptions, project: Project) -> None:
         check_known(sensor, "node", project, f"{where}: sensor")
     faults = {
         "give either --inject, or readings with --detected": bool(scenario.events) == bool(options.detected),
+        "--start belongs to --inject; the readings decide the start": options.detected
+        and options.start_min != _DEFAULTS.start_min,
         "--clean needs --detected": options.clean and not options.detected,
         "give either sensors or the alarm time, not both": options.sensors and options.alarm_min is not None,
         "--sensor belongs to --inject; the readings set the alarm": options.sensors and options.detected,

@@ -1,25 +1,25 @@
 """Find a schedule for a scenario, or score one."""
 
-import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 from pyasp.errors import InputError, NoResultError
+from pyasp.pool import Job
 from pyasp.response.methods import baselines, genetic, relinking
 from pyasp.response.methods.auto import auto
 from pyasp.response.options import ResponseOptions
 from pyasp.response.planning.planner import Planner
 from pyasp.response.planning.roads import crews_of
-from pyasp.response.planning.schedule import NEVER, Crews, Schedule
+from pyasp.response.planning.schedule import Crews, Schedule
 from pyasp.response.result import Response, ResponseProgress, Visit
 from pyasp.response.scenario.model import Scenario
 from pyasp.response.scenario.toml import ScenarioSource, read_scenario
 from pyasp.response.schedule_file import ScheduleSource, chose_devices, read_given
 from pyasp.response.search.chromosomes import TwoChromosome, TwoPart
-from pyasp.response.search.lab import ParallelLab, Tools, actions_of
-from pyasp.response.search.pruning import pruning
+from pyasp.response.search.finals import finals
+from pyasp.response.search.lab import ParallelLab, Tools, actions_of, operate
 from pyasp.response.search.state import Search, Trial
 from pyasp.response.simulation.setup import start_clock
 from pyasp.response.simulation.simulator import Simulator
@@ -38,7 +38,6 @@ METHODS: dict[str, Callable[[Search], object]] = {
     "hill-climbing": baselines.hill_climbing,
 }
 _DEFAULTS = ResponseOptions()
-_FINALISTS = 6
 
 
 class _Case:
@@ -64,24 +63,7 @@ class _Case:
             fastest = self.scored(self.planner.fastest("makespan", trial.schedule))
         if trial.outcome.failure:
             raise NoResultError(f"no schedule could be simulated: {trial.outcome.failure}")
-        if not self._idle.volume:
-            self.warnings.append("even with no response, no consumer draws water above the threshold")
-        elif trial.outcome.harm > self._idle.harm:
-            self.warnings.append("this schedule is worse than no response; other devices may do better")
-        cut_off, kept_clean = (
-            trial.outcome.unserved - self._idle.unserved,
-            self._idle.volume - trial.outcome.volume,
-        )
-        if self.crews.choose and not scenario.unserved_weight and cut_off > max(kept_clean, 1):
-            self.warnings.append(
-                "this schedule cuts off more water than it keeps clean; set unserved_weight if that should count"
-            )
-        if any(
-            scenario.alarm_min + minute >= scenario.horizon_min
-            for minute in trial.schedule.minutes
-            if minute != NEVER
-        ):
-            self.warnings.append("some devices are operated after the horizon, where they count for nothing")
+        self.warnings += self._doubts(trial)
         return Response(
             scenario=scenario,
             method="given",
@@ -96,6 +78,19 @@ class _Case:
             warnings=tuple(self.warnings),
             choose_devices=self.crews.choose,
         )
+
+    def _doubts(self, trial: Trial) -> Iterator[str]:
+        scenario, idle, outcome = self.scenario, self._idle, trial.outcome
+        if not idle.volume:
+            yield "even with no response, no consumer draws water above the threshold"
+        elif outcome.harm > idle.harm:
+            yield "this schedule is worse than no response; other devices may do better"
+        cuts_off = outcome.unserved - idle.unserved > max(idle.volume - outcome.volume, 1)
+        if cuts_off and self.crews.choose and not scenario.unserved_weight:
+            yield "this schedule cuts off more water than it keeps clean; set unserved_weight if that should count"
+        spare = scenario.horizon_min - scenario.alarm_min
+        if any(trial.schedule.minutes[device] >= spare for device in trial.schedule.operated):
+            yield "some devices are operated after the horizon, where they count for nothing"
 
 
 def _visits(scenario: Scenario, crews: Crews, schedule: Schedule) -> tuple[tuple[Visit, ...], ...]:
@@ -134,12 +129,16 @@ def respond(
                 search = Search(case.crews, options, lab, report)
                 report()
                 fastest = case.scored(*search.plan([(Planner.fastest, "makespan")]))
+                if (
+                    options.time_limit
+                ):  # a limit that ended the kernel's first compilation would do so every time
+                    list(lab.run([Job(operate, [])]))
                 if options.time_limit is not None:
                     lab.deadline = started + options.time_limit
                 with search.share(options.budget):
                     METHODS[options.method](search)
-                for chosen in _finals(search):  # noqa: B007
-                    report()
+                for trial in finals(search):
+                    chosen = trial
         except (KeyboardInterrupt, TimeoutError) as stop:
             stopped = "time limit" if isinstance(stop, TimeoutError) else "interrupted"
         if fastest is None:
@@ -162,23 +161,6 @@ def respond(
         stopped=stopped,
         plain_runs=len(search.confirmed),
     )
-
-
-def _finals(search: Search) -> Iterator[Trial]:
-    """The best of the search's best few by a plain run; with a choice, then without the devices that gain nothing."""
-    best = [search.best.schedule] if search.best else []
-    ranked = list(dict.fromkeys([*best, *sorted(search.schedules, key=search.harm)]))
-    trials = search.confirm(ranked[:_FINALISTS])
-    # A quick run may have ended before the minute at which EPANET fails.
-    while len(trials) < len(ranked) and all(trial.outcome.failure for trial in trials):
-        if search.harm(ranked[len(trials)]) == math.inf:
-            break
-        trials += search.confirm(ranked[len(trials) :][:_FINALISTS])
-    if search.crews.choose:
-        trials[:0] = search.confirm(search.admit([search.crews.hurried(())]))
-    yield (trial := min(trials, key=lambda trial: trial.outcome.rank))
-    if search.crews.choose and not trial.outcome.failure:
-        yield from pruning(search, trial)
 
 
 def _best_so_far(case: _Case, search: Search) -> list[Trial]:

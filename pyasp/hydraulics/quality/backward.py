@@ -60,4 +60,5 @@ def _trace_back(carrier: Carrier, history: Sequence[_Step], sensor: int, influen
         if waiting and np.abs(step.flows[meeting]).max() > STAGNANT_L_S:
             doses[0], waiting = 60 / seconds[0], False
         spread, seen = carrier.carry(steps, spread, sensor, doses)
-        np.add.at(influence, (step.start + starts + seconds // 2) // 60, seen[1:] * seconds[:, None] / 60)
+        for start, length, quality in zip(step.start + starts, seconds, seen[1:], strict=True):
+            influence[(start + length // 2) // 60] += quality * (length / 60)

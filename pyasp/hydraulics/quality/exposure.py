@@ -1,7 +1,7 @@
 """What goes into the water, and what consumers draw of it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from epanet_plus import EpanetConstants as EN
@@ -26,20 +26,22 @@ class Injection:
 
 @dataclass(frozen=True)
 class Tally:
-    """Of one injection: the contaminated litres of each sample, all the milligrams drawn, and by which nodes."""
+    """Of one injection: the contaminated litres of each sample and of each node, and all the mg that each drew."""
 
-    exposed: np.ndarray
-    drunk: tuple[float, ...] = ()
-    mg: float = 0.0
+    drunk: tuple[float, ...]
+    litres: np.ndarray
+    mg: np.ndarray
+
+    @classmethod
+    def empty(cls, nodes: int) -> "Tally":
+        return cls((), np.zeros(nodes), np.zeros(nodes))
 
     def plus(self, drawn: np.ndarray, quality: np.ndarray, threshold: float) -> "Tally":
         """With more samples: each a row of litres drawn, and one of concentrations."""
         above = drawn * (quality > threshold)
-        return replace(
-            self,
-            exposed=self.exposed | above.any(axis=0),
-            drunk=(*self.drunk, *above.sum(axis=1).tolist()),
-            mg=self.mg + float(np.einsum("ij,ij->", drawn, quality)),
+        mg = np.einsum("ij,ij->j", drawn, quality)
+        return Tally(
+            (*self.drunk, *above.sum(axis=1).tolist()), self.litres + above.sum(axis=0), self.mg + mg
         )
 
 

@@ -54,7 +54,7 @@ class PlainTransport:
 
     def _follow(self, number: int, source: int, watcher: Watcher | None) -> Tally:
         stepper, handle, tank = self._stepper, self._project.api.ph, self._tanks[number]
-        tally, held = Tally(np.zeros(len(self._project.node_ids), bool)), 0.0
+        tally, held = Tally.empty(len(self._project.node_ids)), 0.0
         self.doses = []
         while (now := stepper.now) < self._sampling.horizon:
             drawn = stepper.solve()

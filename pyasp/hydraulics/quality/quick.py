@@ -84,8 +84,8 @@ class QuickTransport:
         self._kept: OrderedDict[tuple, _State] = OrderedDict()
         self._stepper.start()
         self._stepper.plan((), self._stops)
-        litres, nobody = self._carrier.tank_litres(), np.zeros(len(board.project.node_ids), bool)
-        self._tracks = [_Track(self._carrier.clean(litres), Tally(nobody)) for _ in injections]
+        litres = self._carrier.tank_litres()
+        self._tracks = [_Track(self._carrier.clean(litres), Tally.empty(len(litres))) for _ in injections]
         self._steps: Steps | None = None
         self._go_to(self._first)
         self._outset = self._state()
@@ -182,7 +182,7 @@ class QuickTransport:
             track.held * reachable[len(self._project.link_ids) + self._project.node_index[injection.node] - 1]
         )
         harmless = peak + held <= self._sampling.threshold_mg_l
-        gone = not held and mg <= _LEFT_MASS * track.tally.mg
+        gone = not held and mg <= _LEFT_MASS * track.tally.mg.sum()
         return replace(track, over=harmless and (gone or not self._needs.mass))
 
     def _reachable(self, operations: Operations) -> np.ndarray:

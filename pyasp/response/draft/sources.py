@@ -12,6 +12,7 @@ from pyasp.response.scenario.model import Event, Reading, Scenario, Suspect
 from pyasp.response.simulation.simulator import QuickSimulator, Simulator
 
 _SLACK = 1.1  # by which a concentration may miss the threshold, since EPANET rounds its own
+_MARGIN = 1.02  # by which an event should clear it
 _MOST_MASS = 1000  # times the usual
 _SAMPLE = 60  # of the injections that fit, which are simulated to see which are alike
 # How much less likely an injection is that lasts unusually long or short, or that a sensor would have seen sooner.
@@ -52,40 +53,47 @@ def with_sources(scenario: Scenario, usual: Expectation, count: int) -> Scenario
 
 def _fits(scenario: Scenario, usual: Expectation) -> list[list[_Fit]]:
     """For each node that fits, its starts, at the duration nearest to the usual one at which it does."""
-    readings = scenario.readings
-    alarm = min((each for each in readings if each.detected), key=lambda each: each.minute)
-    sooner = Reading(alarm.node, max(0, alarm.minute - scenario.step_min), False)
-    detected = np.array([each.detected for each in readings])
-    nodes, sums = _sums(scenario, [*readings, sooner])
-    starts = np.arange(alarm.minute)
-    found: list[list[_Fit]] = []
-    for duration in _durations(usual.duration_min, sums.shape[1] - 1):
+    alarm = min((each for each in scenario.readings if each.detected), key=lambda each: each.minute)
+    detected = np.array([each.detected for each in scenario.readings])
+    before = Reading(alarm.node, max(0, alarm.minute - scenario.step_min), False)
+    nodes, sums = _sums(scenario, [*scenario.readings, before])
+    starts, last = np.arange(alarm.minute), sums.shape[1] - 1
+    found = []
+    for duration in _durations(usual.duration_min, last):
         # By reading, start and node: how many times the threshold it reads for each g/min.
-        seen = sums[:, np.minimum(starts + duration, sums.shape[1] - 1)] - sums[:, starts]
-        with np.errstate(divide="ignore", over="ignore"):
-            least, most = 1 / seen[:-1][detected].min(0), 1 / seen[:-1][~detected].max(0, initial=0)
-        if usual.mass_known:
-            mass = np.full(least.shape, usual.mass_g_min)
-        else:
-            room = np.sqrt(np.minimum(most, _MOST_MASS**2 * usual.mass_g_min) / np.minimum(least, 1e30))
-            margin = np.clip(room, 1 / _SLACK, 2)
-            mass = np.minimum(np.maximum(usual.mass_g_min, least * margin), most / margin)
-        fitting = (least <= mass * _SLACK) & (mass <= most * _SLACK) & (mass <= _MOST_MASS * usual.mass_g_min)
-        for column in np.flatnonzero(fitting.any(0)):
-            found.append([])
-            for start in np.flatnonzero(fitting[:, column]).tolist():
-                at = start, column
-                event = Event(nodes[column], start, duration, float(f"{mass[at]:.3g}"))
-                doubts = (duration != usual.duration_min) + int(mass[at] * seen[-1][at] > 1)
-                doubts += 3 * (not least[at] * 1.02 <= mass[at] <= most[at] / 1.02)
-                strangeness = max(mass[at] / usual.mass_g_min, usual.mass_g_min / mass[at])
-                found[-1].append(_Fit(event, _UNLIKELY**doubts / strangeness))
-        left = ~fitting.any(0)
-        nodes, sums = [node for node, kept in zip(nodes, left, strict=True) if kept], sums[:, :, left]
+        seen = sums[:, np.minimum(starts + duration, last)] - sums[:, starts]
+        mass, weight = _masses(seen[:-1][detected].min(0), seen[:-1][~detected].max(0, initial=0), usual)
+        weight *= _UNLIKELY ** ((mass * seen[-1] > 1) + int(duration != usual.duration_min))
+        left = ~weight.any(0)
+        for node, masses, weights in zip(nodes[~left], mass.T[~left], weight.T[~left], strict=True):
+            events = (
+                (Event(node, at, duration, float(f"{masses[at]:.3g}")), at)
+                for at in weights.nonzero()[0].tolist()
+            )
+            found.append([_Fit(event, weights[at]) for event, at in events])
+        nodes, sums = nodes[left], sums[:, :, left]
     return found
 
 
-def _sums(scenario: Scenario, readings: Sequence[Reading]) -> tuple[list[str], np.ndarray]:
+def _masses(weakest: np.ndarray, strongest: np.ndarray, usual: Expectation) -> tuple[np.ndarray, np.ndarray]:
+    """The likeliest g/min, and how likely that is; 0 if none fits.
+
+    For each g/min, the `weakest` detection and the `strongest` clean reading are so many times the threshold.
+    """
+    least, most = (1 / np.maximum(each, 1e-30) for each in (weakest, strongest))
+    mass = np.full(least.shape, float(usual.mass_g_min))
+    if not usual.mass_known:
+        margin = np.clip(np.sqrt(most / least), 1 / _SLACK, 2)
+        mass = np.minimum(np.maximum(mass, least * margin), most / margin)
+        mass = np.minimum(mass, _MOST_MASS * usual.mass_g_min)
+    fits = (least <= mass * _SLACK) & (mass <= most * _SLACK)
+    barely = (mass < least * _MARGIN) | (most < mass * _MARGIN)
+    return mass, fits * _UNLIKELY ** (3 * barely) * np.minimum(
+        mass / usual.mass_g_min, usual.mass_g_min / mass
+    )
+
+
+def _sums(scenario: Scenario, readings: Sequence[Reading]) -> tuple[np.ndarray, np.ndarray]:
     """The nodes upstream of every detection, and by reading, minute and node, their influence up to that minute."""
     with Simulator(scenario) as simulator:
         looks = [(each.node, 60 * each.minute) for each in readings]
@@ -94,7 +102,7 @@ def _sums(scenario: Scenario, readings: Sequence[Reading]) -> tuple[list[str], n
             [each.any(0) for each, reading in zip(found, readings, strict=True) if reading.detected], 0
         )
         upstream &= [node in simulator.own_nodes for node in simulator.project.node_ids]
-        nodes = [simulator.project.node_ids[node] for node in np.flatnonzero(upstream)]
+        nodes = np.array(simulator.project.node_ids, object)[upstream]
     sums = np.array([each[:, upstream] for each in found], float).cumsum(1) * 1000 / scenario.threshold_mg_l
     return nodes, np.pad(sums, ((0, 0), (1, 0), (0, 0)))
 
@@ -117,7 +125,7 @@ def _standing_for(fits: Sequence[_Fit], scenario: Scenario, count: int) -> tuple
     chosen, shares = np.unique(drawn, return_counts=True)
     events = [fits[at].event for at in chosen]
     with QuickSimulator(replace(scenario, events=tuple(events))) as simulator:
-        victims = np.array([tally.exposed for tally in simulator.follow([]).tallies]) * simulator.people
+        victims = np.array([tally.litres > 0 for tally in simulator.follow([]).tallies]) * simulator.people
     apart = np.array([np.abs(victims - each).sum(1) for each in victims])
     # Of events with the same victims, those from different nodes still differ to a crew.
     apart += (1 + 0.05 * apart.mean()) * np.array([[a.node != b.node for a in events] for b in events])

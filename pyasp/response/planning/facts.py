@@ -1,6 +1,6 @@
 """The predicates of `encodings/response/`, and the way from crews to facts and from atoms to a schedule."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 import clingo
 from clorm import ConstantField, Predicate, StringField, combine_fields, field, refine_field, unify
@@ -131,11 +131,8 @@ def crew_facts(crews: Crews) -> Iterator[Predicate]:
         yield _KINDS[kind](name)
 
 
-def travel_facts(crews: Crews, devices: Collection[int]) -> Iterator[Predicate]:
-    for device in devices:
-        for place in (DEPOT, *devices):
-            if place != device:
-                yield Travel(_place(crews, place), crews.devices[device], crews.travel[place][device])
+def travel_atom(crews: Crews, place: int, device: int) -> clingo.Symbol:
+    return Travel(_place(crews, place), crews.devices[device], crews.travel[place][device]).raw
 
 
 def leg_atoms(crews: Crews, legs: Iterable[tuple[int, int]]) -> list[clingo.Symbol]:

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, partial
 from pathlib import Path
 
 import clingo
@@ -80,7 +80,7 @@ class Solving:
     def __init__(self, crews: Crews, files: Mapping[str, Path], rules: Sequence[Path]) -> None:
         self.crews, self._files, self._rules = crews, files, rules
         self._facts = [fact.raw for fact in facts.crew_facts(crews)]
-        self._travel = lru_cache(2)(lambda devices: [fact.raw for fact in facts.travel_facts(crews, devices)])
+        self._travel = cache(partial(facts.travel_atom, crews))
 
     def holds(self, schedule: Schedule) -> bool:
         program = self.ground(Goal((), (), [schedule], (), 0), 0)
@@ -160,6 +160,13 @@ class Solving:
         solver = Solver([self._files[part] for part in parts], _OPTIONS)
         solver.load_rules(self._rules, ANSWER, facts.GIVEN)
         given = (fact.raw for fact in [*windows, *goal.facts])
-        solver.add([*self._facts, *self._travel(tuple(sorted(spans))), *given])
+        offered = sorted(spans)
+        trips = (
+            self._travel(place, device)
+            for device in offered
+            for place in (DEPOT, *offered)
+            if place != device
+        )
+        solver.add([*self._facts, *trips, *given])
         solver.ground()
         return _Program(solver, goal.gap)

@@ -22,25 +22,33 @@ def without(crews: Crews, schedule: Schedule, device: int) -> Schedule:
     )
 
 
-def insertions(crews: Crews, schedule: Schedule, device: int) -> Iterator[Schedule]:
+def _gaps(crews: Crews, schedule: Schedule) -> list[tuple[int, int]]:
+    """Each team and position at which one more device could go."""
+    return [(team, at) for team, route in enumerate(_lists(crews, schedule)) for at in range(len(route) + 1)]
+
+
+def _inserted(crews: Crews, schedule: Schedule, device: int, gap: tuple[int, int]) -> Schedule:
+    routes, minutes = _lists(crews, schedule), list(schedule.minutes)
+    routes[gap[0]].insert(gap[1], device)
+    minutes[device] = 0
+    return crews.aimed(routes, minutes)
+
+
+def _insertions(crews: Crews, schedule: Schedule, device: int) -> Iterator[Schedule]:
     """Every way to operate one more device as soon as its team gets there."""
-    routes = _lists(crews, schedule)
-    minutes = [0 if each == device else minute for each, minute in enumerate(schedule.minutes)]
-    for team, route in enumerate(routes):
-        for position in range(len(route) + 1):
-            joined = [*route[:position], device, *route[position:]]
-            yield crews.aimed([*routes[:team], joined, *routes[team + 1 :]], minutes)
+    return (_inserted(crews, schedule, device, gap) for gap in _gaps(crews, schedule))
 
 
 def choice_move(crews: Crews, schedule: Schedule, rng: random.Random) -> Schedule:
     """Leave a device out, add one, or both."""
     spare = [device for device, minute in enumerate(schedule.minutes) if minute == NEVER]
     drop, add = rng.choice(((True, False), (False, True), (True, True)))
+    add = bool(spare) and (add or not schedule.routes)
     if schedule.routes and (drop or not spare):
         schedule = without(crews, schedule, rng.choice(schedule.operated))
-    elif spare:
-        add = True
-    return rng.choice(list(insertions(crews, schedule, rng.choice(spare)))) if add and spare else schedule
+    return (
+        _inserted(crews, schedule, rng.choice(spare), rng.choice(_gaps(crews, schedule))) if add else schedule
+    )
 
 
 def _chooses(crews: Crews, schedule: Schedule, rng: random.Random) -> bool:
@@ -51,7 +59,7 @@ def relocations(crews: Crews, schedule: Schedule) -> Iterator[Schedule]:
     """Every way to move one device, with its pause, to another place in any route, or in or out of all."""
     for device, minute in enumerate(schedule.minutes if crews.choose else ()):
         yield from (
-            insertions(crews, schedule, device) if minute == NEVER else [without(crews, schedule, device)]
+            _insertions(crews, schedule, device) if minute == NEVER else [without(crews, schedule, device)]
         )
     pauses = crews.pauses(schedule)
     for home, route in enumerate(schedule.routes):
@@ -111,10 +119,21 @@ def timed_move(crews: Crews, schedule: Schedule, rng: random.Random) -> Schedule
     return crews.aimed(routes, minutes)
 
 
+def paced_move(crews: Crews, schedule: Schedule, rng: random.Random) -> Schedule:
+    """A plain move, after which one team makes no pause up to some device, and maybe the longest from there on."""
+    moved = plain_move(crews, schedule, rng)
+    pauses = crews.pauses(moved)
+    for route in rng.sample(moved.routes, min(1, len(moved.routes))):
+        turn, slow = rng.randint(0, len(route)), rng.getrandbits(1)
+        for position, device in enumerate(route):
+            pauses[device] = 0 if position < turn else crews.max_pause if slow else pauses[device]
+    return crews.timed(moved.routes, pauses)
+
+
 def _switched(crews: Crews, schedule: Schedule, device: int, minute: int) -> Schedule:
     if minute == NEVER:
         return without(crews, schedule, device)
-    return min(insertions(crews, schedule, device), key=lambda each: abs(each.minutes[device] - minute))
+    return min(_insertions(crews, schedule, device), key=lambda each: abs(each.minutes[device] - minute))
 
 
 def steps_toward(crews: Crews, schedule: Schedule, guide: Schedule) -> dict[int, Schedule]:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from pyasp.pool import Job
 from pyasp.response.options import ResponseOptions
 from pyasp.response.planning.planner import Planner
@@ -41,11 +43,15 @@ class Search:
         self.lab = lab
         self.rng = random.Random(f"search {options.seed}")
         self.harms: dict[Minutes, float] = {}  # infinite for a failed run, so that it never wins
+        self.parts: dict[Minutes, np.ndarray] = {}  # of each harm, for a method that asks for them
+        self.keeps_parts = False
         self.schedules: list[Schedule] = []  # in the order of their simulations
         self.best: Trial | None = None
         self.convergence: list[tuple[int, float]] = []
         self.failures: list[str] = []
-        self.restricted = bool(options.rules or options.encodings)
+        self.restricted = (
+            bool(options.rules or options.encodings) or crews.choose
+        )  # clingo passes every schedule
         self.confirmed: dict[Minutes, Outcome] = {}
         self._on_simulation = on_simulation
         self._limit = options.budget
@@ -110,5 +116,9 @@ class Search:
             self.best = Trial(schedule, outcome)
             self.convergence.append((len(self.harms) + 1, outcome.harm))
         self.harms[schedule.minutes] = round(outcome.harm, 6)  # or rounding errors would break ties
+        if self.keeps_parts and not outcome.failure:
+            self.parts[schedule.minutes] = (
+                np.array([outcome.harm]) if outcome.parts is None else outcome.parts
+            )
         self.schedules.append(schedule)
         self._on_simulation()

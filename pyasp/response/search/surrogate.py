@@ -1,59 +1,95 @@
-"""A cheap guess at the volume of a schedule, learnt from the simulations so far: a Gaussian process."""
+"""A cheap guess at the harm of a schedule, learnt from the simulations so far.
+
+The whole depends on every device, but what one neighbourhood draws depends on a few. So the consumers are put
+in groups that rise and fall together, and each group has a Gaussian process that learns which devices it heeds.
+"""
 
 import numpy as np
 
-_STEP = 0.25
-_NOISE = 0.02
-_ADDITIVE = 3.0
+from pyasp.response.planning.schedule import NEVER
+
+_GROUPS = 12
+_STEPS, _STEP = 8, 0.6  # of the fit, in the logarithm of a device's weight
+_PRIOR = 0.15  # pulls a weight back, so that no device is written off on little evidence
+_NOISE = 0.003
+_ROUGHNESS = 1.0
+_SOFT = 0.3  # the share of the best schedules, among which the logarithm is nearly straight
 
 
-def _joint(one: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Matérn 3/2 between two sets of scaled points, and its decay, which the gradient needs."""
-    squares = (one**2).sum(1)[:, None] + (other**2).sum(1) - 2 * one @ other.T
-    distance = np.sqrt(3 * np.maximum(squares, 0))
-    decay = np.exp(-distance)
-    return (1 + distance) * decay, decay
+def _grouped(parts: np.ndarray) -> np.ndarray:
+    """The sums of columns that go together. Those that never change are dropped."""
+    spread = np.abs(parts - np.median(parts, axis=0)).mean(0)
+    if not spread.any():
+        return parts.sum(1, keepdims=True)
+    parts, spread = parts[:, spread > 0], spread[spread > 0]
+    shapes = _standard(_softened(parts)[0])[0]
+    likeness = [shapes.T @ shapes[:, spread.argmax()] / len(parts)]
+    while len(likeness) < _GROUPS and (unlike := spread * (0.9 - np.max(likeness, axis=0))).max() > 0:
+        likeness.append(shapes.T @ shapes[:, unlike.argmax()] / len(parts))
+    return parts @ np.eye(len(likeness))[np.argmax(likeness, axis=0)]
 
 
-def _covariance(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """The joint effect of all minutes, plus each device's own, which carries over to unlike schedules."""
-    own = np.zeros((len(one), len(other)))
-    for here, there in zip(one.T, other.T, strict=True):
-        levels, which = np.unique(here, return_inverse=True)
-        own += np.exp(-np.abs(levels[:, None] - there))[which]
-    return _joint(one, other)[0] + _ADDITIVE / one.shape[1] * own
+def _softened(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Harm has cliffs, beside which the differences among good schedules would vanish but for a logarithm."""
+    excess = values - values.min(0)
+    offset = np.quantile(excess, _SOFT, axis=0) + 0.3 * excess.mean(0) + 1e-9
+    return np.log(excess + offset), offset
 
 
-def _gradient(points: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Of the joint part's log-likelihood, in the logarithm of each device's scale."""
-    covariance, decay = _joint(points, points)
-    inverse = np.linalg.inv(covariance + _NOISE * np.eye(len(points)))
-    weights = inverse @ values
-    pull = (np.outer(weights, weights) / max(values @ weights / len(points), 1e-12) - inverse) * decay
-    return -3 * (pull.sum(1) @ points**2 - ((pull @ points) * points).sum(0))
+def _standard(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    mean, spread = values.mean(0), values.std(0) + 1e-9
+    return (values - mean) / spread, mean, spread
 
 
 class Surrogate:
-    """`scales` say how much a minute matters at each device. They are refined, and can start the next fit."""
+    """`minutes` has a row for each schedule, and `parts` the shares of its harm."""
 
-    def __init__(
-        self, minutes: np.ndarray, values: np.ndarray, scales: np.ndarray | None, steps: int
-    ) -> None:
-        values = (values - values.mean()) / (values.std() or 1)
-        if scales is None:
-            spread = (minutes - minutes.mean(0)).std() or 1
-            scales = np.full(minutes.shape[1], 1 / (2 * np.sqrt(minutes.shape[1]) * spread))
-        for _ in range(steps):
-            prior = np.log(scales).mean() - np.log(scales)  # no device is written off on little evidence
-            scales = scales * np.exp(_STEP * np.tanh((_gradient(minutes * scales, values) + prior) / 4))
-        self.scales = scales
-        self._points = minutes * scales
-        self._inverse = np.linalg.inv(_covariance(self._points, self._points) + _NOISE * np.eye(len(values)))
-        self._weights = self._inverse @ values
-        self._variance = max(float(values @ self._weights) / len(values), 1e-12)
+    def __init__(self, minutes: np.ndarray, parts: np.ndarray) -> None:
+        self._usual = float(np.median(minutes[minutes != NEVER])) + 1 if (minutes != NEVER).any() else 1.0
+        self._points = self._earliness(minutes)
+        self._unit = np.sqrt(self._points.var(0).sum()) or 1.0
+        values, self._mean, self._spread = _standard(_softened(_grouped(parts))[0])
+        self._fit(values.T[:, :, None])
+
+    def _fit(self, values: np.ndarray) -> None:
+        """Climb each group's likelihood, from weights that are all alike."""
+        apart = self._apart(self._points)
+        first = np.log(0.25 * len(self._points) ** 2 / max(apart.sum(), 1e-9))
+        self._weights = np.full((len(values), len(apart)), np.exp(first))
+        for _ in range(_STEPS):
+            covariance = self._condition(apart, values)
+            slack = self._pull * self._pull.transpose(0, 2, 1) / self._variance[:, None] - self._inverse
+            slopes = (slack * covariance).reshape(len(values), -1) @ apart.reshape(len(apart), -1).T
+            gradient = _PRIOR * (first - np.log(self._weights)) - 0.5 * self._weights * slopes
+            self._weights = self._weights * np.exp(_STEP * np.tanh(gradient))
+        self._condition(apart, values)
+
+    def _condition(self, apart: np.ndarray, values: np.ndarray) -> np.ndarray:
+        covariance = self._covariance(apart)
+        self._inverse = np.linalg.inv(covariance + _NOISE * np.eye(len(self._points)))
+        self._pull = self._inverse @ values
+        self._variance = np.maximum((values * self._pull).mean(1), 1e-12)
+        return covariance
 
     def hope(self, minutes: np.ndarray, daring: float) -> np.ndarray:
-        """The guess for each row, less `daring` times its uncertainty. Lower is better."""
-        covariance = _covariance(minutes * self.scales, self._points)
-        unexplained = np.maximum(1 + _ADDITIVE - ((covariance @ self._inverse) * covariance).sum(1), 0)
-        return covariance @ self._weights - daring * np.sqrt(self._variance * unexplained)
+        """The guess for each row, less `daring` times its uncertainty, and less a constant. Lower is better."""
+        covariance = self._covariance(self._apart(self._earliness(minutes)))
+        guess = np.exp((covariance @ self._pull)[:, :, 0] * self._spread[:, None] + self._mean[:, None])
+        unexplained = np.maximum(1 - ((covariance @ self._inverse) * covariance).sum(2), 0)
+        doubt = (guess * self._spread[:, None]) ** 2 * self._variance * unexplained
+        return guess.sum(0) - daring * np.sqrt(doubt.sum(0))
+
+    def _earliness(self, minutes: np.ndarray) -> np.ndarray:
+        """A minute matters the more the earlier it is, and a device that is left out is just very late."""
+        return self._usual / (self._usual + minutes)
+
+    def _apart(self, points: np.ndarray) -> np.ndarray:
+        """By device, row and simulated schedule. The square carries a trend on, and the rest allows for steps."""
+        gap = np.abs(points.T[:, :, None] - self._points.T[:, None, :]).astype(np.float32) / np.float32(
+            self._unit
+        )
+        return gap * (gap + np.float32(_ROUGHNESS))
+
+    def _covariance(self, apart: np.ndarray) -> np.ndarray:
+        exponent = self._weights.astype(np.float32) @ apart.reshape(len(apart), -1)
+        return np.exp(-exponent).reshape(-1, *apart.shape[1:]).astype(float)

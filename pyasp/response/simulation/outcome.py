@@ -3,7 +3,7 @@
 import itertools
 import math
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,6 +35,9 @@ class Outcome:
     people: float = math.inf
     harm: float = math.inf
     events: tuple[Exposure, ...] = ()
+    parts: np.ndarray | None = field(
+        default=None, compare=False, repr=False
+    )  # of the harm: by node, then unserved
 
     @property
     def rank(self) -> tuple[float, float, float]:
@@ -43,25 +46,35 @@ class Outcome:
 
 def judge(run: Run, scenario: Scenario, people: np.ndarray) -> Outcome:
     """`people` are those of each node."""
-    events = [
-        Exposure(math.fsum(each.drunk), each.mg / 1000, float(people[each.exposed].sum()))
-        for each in run.tallies
-    ]
-    if not math.isfinite(run.unserved + sum(each.volume + each.mass for each in events)):
-        return Outcome(failure="EPANET gave flows that are not numbers")
-    worst = scenario.over_events == "worst"
+    # By event and node.
     measures = {
-        name: (max if worst else statistics.fmean)([getattr(each, name) for each in events])
-        for name in ("volume", "mass", "people")
+        "volume": np.array([each.litres for each in run.tallies]),
+        "mass": np.array([each.mg / 1000 for each in run.tallies]),
+        "people": np.array([people * (each.litres > 0) for each in run.tallies]),
     }
-    curves = [each.drunk for each in run.tallies]
-    curves = [max(curves, key=sum)] if worst else curves
+    totals = {name: [math.fsum(row[row != 0]) for row in rows] for name, rows in measures.items()}
+    if not math.isfinite(run.unserved + sum(totals["volume"]) + sum(totals["mass"])):
+        return Outcome(failure="EPANET gave flows that are not numbers")
+
+    def counted(name: str) -> list[int]:
+        return (
+            [int(np.argmax(totals[name]))]
+            if scenario.over_events == "worst"
+            else list(range(len(run.tallies)))
+        )
+
+    overall = {name: statistics.fmean(totals[name][event] for event in counted(name)) for name in measures}
+    curves = [run.tallies[event].drunk for event in counted("volume")]
+    penalty = scenario.unserved_weight * run.unserved
     return Outcome(
-        volume=measures["volume"],
+        volume=overall["volume"],
         unserved=run.unserved,
         drunk=tuple(sum(step) / len(curves) for step in itertools.zip_longest(*curves, fillvalue=0.0)),
-        mass=measures["mass"],
-        people=measures["people"],
-        harm=measures[scenario.objective] + scenario.unserved_weight * run.unserved,
-        events=tuple(events),
+        mass=overall["mass"],
+        people=overall["people"],
+        harm=overall[scenario.objective] + penalty,
+        events=tuple(map(Exposure, *totals.values())),
+        parts=np.append(measures[scenario.objective][counted(scenario.objective)].mean(0), penalty).astype(
+            np.float32
+        ),
     )

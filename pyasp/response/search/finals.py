@@ -1,5 +1,6 @@
-"""With a choice of devices: leave out each one that gains nothing, judged by plain runs."""
+"""After a search: plain runs choose among its best, and leave out each device that gains nothing."""
 
+import math
 from collections.abc import Iterator
 
 from pyasp.response.planning.planner import Planner
@@ -7,9 +8,28 @@ from pyasp.response.planning.schedule import NEVER, Schedule
 from pyasp.response.search.moves import without
 from pyasp.response.search.state import Search, Trial
 
+_FINALISTS = 6
 
-def pruning(search: Search, trial: Trial) -> Iterator[Trial]:
-    """Ever shorter schedules, each no worse than the one before."""
+
+def finals(search: Search) -> Iterator[Trial]:
+    """Each is no worse than the one before, so that a caller who is stopped can take the last."""
+    best = [search.best.schedule] if search.best else []
+    ranked = list(dict.fromkeys([*best, *sorted(search.schedules, key=search.harm)]))
+    trials = search.confirm(ranked[:_FINALISTS])
+    # A quick run may have ended before the minute at which EPANET fails.
+    while len(trials) < len(ranked) and all(trial.outcome.failure for trial in trials):
+        if search.harm(ranked[len(trials)]) == math.inf:
+            break
+        trials += search.confirm(ranked[len(trials) :][:_FINALISTS])
+    if search.crews.choose:
+        trials[:0] = search.confirm(search.admit([search.crews.hurried(())]))
+    yield (trial := min(trials, key=lambda trial: trial.outcome.rank))
+    if search.crews.choose and not trial.outcome.failure:
+        yield from _pruning(search, trial)
+
+
+def _pruning(search: Search, trial: Trial) -> Iterator[Trial]:
+    """Ever shorter schedules."""
     while True:
         devices = trial.schedule.operated
         shorter = {device: _lacking(search, trial.schedule, device) for device in devices}
