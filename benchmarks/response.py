@@ -40,9 +40,9 @@ CROSSOVERS = 15
 Row = tuple[str, str, str, bool | None]  # what, figure, target, met
 
 
-def timed(call: Callable[[], Any]) -> tuple[Any, float]:
-    started = time.perf_counter()
-    return call(), time.perf_counter() - started
+def timed(call: Callable[[], Any], clock: Callable[[], float] = time.perf_counter) -> tuple[Any, float]:
+    started = clock()
+    return call(), clock() - started
 
 
 def simulation_and_run(scenario: Scenario, no_response_l: float) -> Iterator[Row]:

@@ -3,7 +3,7 @@
     python benchmarks/response_alarm.py FOLDER [--part NAME]... [--scenario NAME]... [--keep FILE]
 
 FOLDER holds `scenarios/ky4.toml`. The scenarios in `new-scenarios/` were drafted at random nodes, and no method
-was tuned on them. Only the part `speed` needs a quiet machine. `--keep` stores each search's result, so that a
+was tuned on them. Only the part `speed` is timed, in CPU seconds. `--keep` stores each search's result, so that a
 run that was stopped goes on; delete the file after a change to the code.
 """
 
@@ -12,6 +12,7 @@ import json
 import random
 import statistics
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -134,9 +135,9 @@ def speed(runs: Runs) -> Iterator[Row]:
     with Simulator(scenario) as plain, QuickSimulator(scenario) as one, QuickSimulator(tenfold) as ten:
         one.run([]), ten.run([])
         for at, actions in enumerate(actions_of(scenario, each.minutes) for each in schedules):
-            outcome, taken = timed(partial(one.run, actions))
+            outcome, taken = timed(partial(one.run, actions), time.process_time)
             seconds["one"].append(taken)
-            seconds["ten"].append(timed(partial(ten.run, actions))[1])
+            seconds["ten"].append(timed(partial(ten.run, actions), time.process_time)[1])
             errors.append(abs(outcome.volume / plain.run(actions).volume - 1))
             if at % 5 == 0:
                 seconds["wntr"].append(reference(scenario, actions).seconds)

@@ -22,7 +22,7 @@ from pyasp.response.simulation.simulator import Actions
 class Reference:
     volume_l: float
     unserved_l: float
-    seconds: float  # in `run_sim` alone
+    seconds: float  # of the CPU, in `run_sim` alone
 
 
 def reference(scenario: Scenario, actions: Actions) -> Reference:
@@ -41,9 +41,9 @@ def _run(scenario: Scenario, event: Event, actions: Actions) -> Reference:
     _inject(model, event)
     _operate(model, scenario, actions)
     with tempfile.TemporaryDirectory() as folder:
-        started = time.perf_counter()
+        started = time.process_time()
         results = wntr.sim.EpanetSimulator(model).run_sim(str(Path(folder) / "run"))
-        seconds = time.perf_counter() - started
+        seconds = time.process_time() - started
     times = list(range(0, 60 * scenario.horizon_min, 60 * scenario.step_min))
     drawn = results.node["demand"].loc[times, consumers].clip(lower=0).to_numpy()
     above = results.node["quality"].loc[times, consumers].to_numpy() * 1000 > scenario.threshold_mg_l
