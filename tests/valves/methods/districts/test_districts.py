@@ -15,6 +15,7 @@ from pyasp.valves.methods.districts.joining import Option, least_largest, least_
 from pyasp.valves.methods.districts.method import Districts
 from pyasp.valves.methods.districts.trials import Trials
 from pyasp.valves.options import ValveOptions
+from pyasp.valves.portfolio import auto
 from pyasp.valves.portfolio import districts as solving
 from pyasp.valves.problem.limits import limit_totals
 from pyasp.valves.problem.scoring import score
@@ -99,6 +100,13 @@ def test_coarse_money_keeps_bounds_and_placements_valid(objective, monkeypatch):
         board = split(problem, truth := optima(problem, 5))
         for budget, optimum in truth.items():
             assert board.bound(budget) <= optimum * (1 + 1e-12) <= board.best(budget).value * (1 + 1e-11)
+
+
+def test_auto_proves_a_few_more_valves_on_a_town_with_its_own():
+    problem = layered(4, "expected", policy=False, nodes=300, extra=40)
+    board = Board(problem, [budget := problem.least_cost + 8])
+    auto.share(board, ValveOptions(objective="expected", work_limit=5), lane=0, lanes=2)
+    assert board.solved(budget) and board.best(budget).value < score(problem.graph, problem.fixed).expected
 
 
 def test_a_rule_refuses_the_placement_and_leaves_the_bound(tmp_path):

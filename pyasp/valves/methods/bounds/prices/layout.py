@@ -1,4 +1,9 @@
-"""The network as the kernel reads it: families of parts, each family made of junctions and chains."""
+"""The network as the kernel reads it.
+
+A *family* is a connected set of siblings in the supply tree: a mesh, or one element of a branch. Siblings lose
+disjoint demand. A part with just two neighbours in its family, and no other way to get water, is on a *chain*.
+Any other is a *junction*.
+"""
 
 import math
 from collections import defaultdict
@@ -26,6 +31,7 @@ from pyasp.valves.problem.partition import components
 from pyasp.valves.problem.statement import Problem
 
 _COLUMNS_A_JOINT, _MEMBERS_A_COLUMN, _FEWEST_COLUMNS = 3, 24, 5_000
+# Looking for islands slows a search and weakens its estimate, so it is for districts up to this size.
 _FEW_JUNCTIONS = 60
 
 # A place, and the part that it leads to.
