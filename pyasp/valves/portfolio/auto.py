@@ -38,8 +38,7 @@ def share(board: Board, options: ValveOptions, lane: int = 0, lanes: int = 1) ->
     if not searches_first:
         post_first_placements(board, own, board.budgets[::-1][lane::lanes])
     schedule = Schedule(board, own, lane, lanes)
-    for contender in CONTENDERS.values():
-        schedule.add(contender)
+    schedule.add(*CONTENDERS.values())
     head_start = min(_HEAD_START * links * len(board.budgets), schedule.left() / 10)
     schedule.add_for_front(searching(options, lane, lanes), head_start * searches_first)
     schedule.run()

@@ -5,20 +5,23 @@ that only a worker that runs it pays for clingo or numba.
 """
 
 import dataclasses
+import math
 from collections.abc import Callable
 from functools import partial
 
 from pyasp.valves.logic.layout import Layout
 from pyasp.valves.methods import search
 from pyasp.valves.methods.board import Board
+from pyasp.valves.methods.districts.trials import Trials
 from pyasp.valves.methods.steps import Method, Steps
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.portfolio.schedule import Contender, Outlook
 from pyasp.valves.portfolio.seats import Restarted, Seat
 from pyasp.valves.problem.statement import Problem
 
-# In units of work: loading numba and a kernel, and grounding one rule.
-_LOADING, _A_RULE = 0.3, 1e-5
+# In units of work: loading numba and a kernel, grounding one rule, and scoring a placement for each link.
+_LOADING, _A_RULE, _A_SCORED_LINK = 0.3, 1e-5, 3e-6
+_FEW_VALVES = 3
 # Up to so many links, plain Python and the exact methods need no help from further kernels.
 SMALL = 60
 # The weight of local search in the first of several lanes.
@@ -39,6 +42,10 @@ def restarted(
 def _against_search(links: int) -> float:
     """Local search promises more the larger the network. A method that also scales keeps up with it, up to a city."""
     return min(1 + links / 500, 15)
+
+
+def _links_a_sector(problem: Problem, budget: int) -> float:
+    return problem.graph.links / (1 + problem.most_added(budget) + len(problem.existing))
 
 
 def _districts(seat: Seat, options: ValveOptions) -> Method:
@@ -66,7 +73,10 @@ def _prices(seat: Seat, options: ValveOptions) -> Method:
 def _prices_outlook(problem: Problem, budget: int) -> Outlook:
     links = problem.graph.links
     applies = problem.objective == "expected" and links > SMALL
-    return Outlook(applies * _against_search(links), _LOADING + links / 5_000)
+    return Outlook(
+        applies * _against_search(links) / (1 + (_links_a_sector(problem, budget) / 12) ** 2),
+        _LOADING + links / 5_000,
+    )
 
 
 def _sweep(seat: Seat, options: ValveOptions) -> Method:
@@ -89,10 +99,20 @@ def _catalogue(seat: Seat, options: ValveOptions) -> Method:
 def _catalogue_outlook(problem: Problem, budget: int) -> Outlook:
     """Its LP slows with the size of the network and of its sectors. Among existing valves little is left to cut."""
     links, entry = problem.graph.links, 2 * _LOADING + problem.graph.links / 1_000
+    sector = _links_a_sector(problem, budget)
     if problem.objective == "expected":
-        return Outlook(1 / (1 + (links / 200) ** 4), entry)
-    sector = links / (1 + problem.most_added(budget))
+        return Outlook(1 / (1 + (links / 200) ** 4 + (sector / 8) ** 4), entry)
     return Outlook(1.0 if problem.existing else 1 / (1 + (links * sector / 5_000) ** 2), entry)
+
+
+def _trials_outlook(problem: Problem, budget: int) -> Outlook:
+    """It is sure to end with a proof, and its work is known."""
+    valves = problem.most_added(budget)
+    if valves > _FEW_VALVES:
+        return Outlook(0.0, 1.0)
+    return Outlook(
+        2.0, _LOADING + math.comb(len(problem.free), valves) * problem.graph.links * _A_SCORED_LINK
+    )
 
 
 def _run_encoding(name: str, board: Board, options: ValveOptions) -> None:
@@ -113,7 +133,7 @@ def _run_milp(board: Board, options: ValveOptions) -> None:
 def _guessing(promise: float, by_sector: bool, problem: Problem, budget: int) -> Outlook:
     """A solver that guesses valves is strong with few of them. Its size grows with its cases: links, or sectors."""
     links, valves = problem.graph.links, problem.most_added(budget)
-    sectors = min(links, 1 + valves + len(problem.fixed))
+    sectors = min(links, 1 + valves + len(problem.existing))
     rules = links * (4 * sectors * (sectors + 30) if by_sector else 12 * links)
     if problem.objective == "expected":
         rules += links * links * (sectors if by_sector else 1)
@@ -144,14 +164,14 @@ def searching(options: ValveOptions, lane: int, lanes: int) -> Contender:
     )
 
 
-# The exact methods, the strongest first.
 CONTENDERS = {
     "districts": Contender(_districts, _districts_outlook, brief=True),
     "prices": Contender(_prices, _prices_outlook, brief=True),
     "sweep": Contender(_sweep, _sweep_outlook),
     "catalogue": Contender(_catalogue, _catalogue_outlook),
-    "reach": _encoding("reach", 0.4),
-    "sectors": _encoding("sectors", 0.4, by_sector=True),
+    "trials": Contender(lambda seat, _: Trials(seat), _trials_outlook),
+    "reach": _encoding("reach", 0.3),
+    "sectors": _encoding("sectors", 0.6, by_sector=True),
     "pipe-isolation": _encoding("pipe-isolation", 0.15),
     "extended-sectors": _encoding("extended-sectors", 0.05),
     "milp": restarted(_run_milp, partial(_guessing, 0.05, True)),

@@ -53,6 +53,10 @@ class _Task:
     ended: bool = False
     best: Candidate | None = None
 
+    @property
+    def hope(self) -> float:
+        return self.outlook.promise / (self.spent + self.outlook.entry)
+
 
 @dataclass(eq=False)
 class _Runner:
@@ -78,20 +82,24 @@ class Schedule:
         self._runners: list[_Runner] = []
         self._work_left = options.work_limit or math.inf
 
-    def add(self, contender: Contender) -> None:
-        """For each budget, the first method has one lane to itself, and the others share the rest."""
-        board, lanes, tasks = self._board, self._lanes, list[_Task]()
-        rank = 0 if contender.brief else sum(not each.contender.brief for each in self._runners)
-        home = rank and 1 + (rank - 1) % max(1, lanes - 1)
+    def add(self, *contenders: Contender) -> None:
+        """For each budget, the likeliest of these methods has one lane to itself, and the others share the rest."""
+        board, lanes = self._board, self._lanes
+        runners = [_Runner(each, Seat(board, board.budgets), []) for each in contenders]
         for number, budget in enumerate(reversed(board.budgets)):
-            if (outlook := contender.outlook(board.problem, budget)).promise <= 0:
-                continue
-            if (home + number) % lanes == self._lane:
-                tasks.append(_Task(budget, outlook))
-            else:  # taken from the end that its own lane gets to last
-                tasks.insert(0, _Task(budget, outlook, _AWAY))
-        if tasks:
-            self._runners.append(_Runner(contender, Seat(board, board.budgets), tasks))
+            tasks = [(each, _Task(budget, each.contender.outlook(board.problem, budget))) for each in runners]
+            rank = 0
+            for runner, task in sorted(tasks, key=lambda pair: -pair[1].hope):
+                if task.hope <= 0:
+                    break
+                home = 0 if runner.contender.brief or not rank else 1 + (rank - 1) % max(1, lanes - 1)
+                rank += not runner.contender.brief
+                if (home + number) % lanes == self._lane:
+                    runner.tasks.append(task)
+                else:  # taken from the end that its own lane gets to last
+                    task.weight = _AWAY
+                    runner.tasks.insert(0, task)
+        self._runners += [each for each in runners if each.tasks]
 
     def add_for_front(self, contender: Contender, head_start: float = 0.0) -> None:
         """A method that divides its work among budgets and lanes by itself. It gets `head_start` work at once."""
@@ -109,8 +117,8 @@ class Schedule:
                 return
             runner, task = max(ready, key=lambda pair: pair[0].index(pair[1]))
             self._turn(runner, task)
-            if task.ended and task.weight == 1 and not runner.contender.brief:
-                self._hand_on(runner, task.budget)
+            if task.ended and task.weight == 1 and not (runner.contender.brief or runner.whole_front):
+                self._hand_on(task.budget)
 
     def finish_front(self) -> None:
         """Let the methods for the whole front work on until they end, although all may be solved."""
@@ -123,12 +131,12 @@ class Schedule:
         seconds = self._board.seconds_left()
         return self._work_left if self._options.work_limit and seconds > 0 else seconds
 
-    def _hand_on(self, runner: _Runner, budget: int) -> None:
-        """The next method takes the place of one that has nothing left to give."""
-        later = self._runners[self._runners.index(runner) + 1 :]
-        heirs = (task for each in later for task in each.tasks if task.budget == budget and not task.ended)
-        if heir := next(heirs, None):
-            heir.weight = 1.0
+    def _hand_on(self, budget: int) -> None:
+        """The next likeliest method takes the place of one that has nothing left to give."""
+        tasks = (task for each in self._runners if not each.whole_front for task in each.tasks)
+        heirs = [task for task in tasks if task.budget == budget and not task.ended]
+        if heirs:
+            max(heirs, key=lambda task: task.hope).weight = 1.0
 
     def _next_task(self, runner: _Runner, unsolved: set[int]) -> _Task | None:
         """A method is not started if the limit would come first, unless it is the only one."""
@@ -141,11 +149,7 @@ class Schedule:
                 task.ended and self._board.best(task.budget) is task.best
             ):
                 waiting.append(task)
-        return max(
-            waiting,
-            key=lambda task: task.weight * task.outlook.promise / (task.spent + task.outlook.entry),
-            default=None,
-        )
+        return max(waiting, key=lambda task: task.weight * task.hope, default=None)
 
     def _turn(self, runner: _Runner, task: _Task) -> None:
         runner.method = runner.method or runner.contender.start(runner.seat, self._options)

@@ -39,8 +39,7 @@ def run(fakes, work, budgets=BUDGETS, **lanes):
     board = Board(pose(read_network("example"), options)[0], budgets)
     board.offer(board.problem.fixed)
     schedule = Schedule(board, options, **lanes)
-    for fake in fakes:
-        schedule.add(fake.contender)
+    schedule.add(*(fake.contender for fake in fakes))
     schedule.run()
     return [fake.spent.total() for fake in fakes]
 
@@ -72,9 +71,9 @@ def test_the_next_method_takes_the_lane_of_one_that_ends():
     assert run([Fake(most=2), Fake(most=3)], 100, [7]) == [2, 3]
 
 
-@pytest.mark.parametrize("name", ["reach", "sectors", "pipe-isolation", "extended-sectors", "milp"])
+@pytest.mark.parametrize("name", ["reach", "sectors", "pipe-isolation", "extended-sectors", "milp", "trials"])
 @pytest.mark.parametrize("work", [None, 50])
-def test_a_method_that_cannot_pause_proves_on_the_schedule(name, work):
+def test_each_further_method_proves_on_the_schedule(name, work):
     problem = random_problem(2, "worst", nodes=5)
     truth = optima(problem, 2)
     schedule = Schedule(board := Board(problem, truth, 60), ValveOptions(work_limit=work))
