@@ -34,7 +34,7 @@ def restarted(
     """For a method that is a plain function."""
 
     def start(seat: Seat, options: ValveOptions) -> Method:
-        return Restarted(run, seat, options, lambda budget: 2 * outlook(seat.problem, budget).entry)
+        return Restarted(run, seat, options, lambda budget: outlook(seat.problem, budget).entry)
 
     return Contender(start, outlook)
 
@@ -74,7 +74,7 @@ def _prices_outlook(problem: Problem, budget: int) -> Outlook:
     links = problem.graph.links
     applies = problem.objective == "expected" and links > SMALL
     return Outlook(
-        applies * _against_search(links) / (1 + (_links_a_sector(problem, budget) / 12) ** 2),
+        applies * _against_search(links) / (1 + (_links_a_sector(problem, budget) / 8) ** 2),
         _LOADING + links / 5_000,
     )
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 # A gap this small is nearly as good as a smaller one.
 _SMALL_GAP = 0.003
+_GROWTH = 3
 
 
 class Seat(Board):
@@ -54,19 +55,20 @@ class Seat(Board):
 
 @dataclasses.dataclass(frozen=True)
 class Restarted:
-    """Steps for a method that cannot pause: each runs it afresh on one budget, with twice the effort of the last.
+    """Steps for a method that cannot pause: each runs it afresh on one budget, with more effort than the last.
 
-    `first` gives the effort of the first step for a budget.
+    `entry` gives the work that it needs to start on a budget.
     """
 
     run: Callable[[Board, ValveOptions], None]
     seat: Seat
     options: ValveOptions
-    first: Callable[[int], float]
+    entry: Callable[[int], float]
 
     def steps(self, budget: int) -> Steps:
-        effort, options = self.first(budget), self.options
+        effort, options = self.entry(budget), self.options
         while True:
+            effort *= _GROWTH
             if options.work_limit:
                 effort = min(effort, self.seat.work_left)
                 self.run(Seat(self.seat, [budget]), dataclasses.replace(options, work_limit=effort))
@@ -75,4 +77,3 @@ class Restarted:
                 if seat.seconds_left() > 0.75 * effort:
                     return
             yield effort
-            effort *= 2
