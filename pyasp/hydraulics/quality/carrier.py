@@ -85,7 +85,16 @@ class Carrier:
         orders, ranks, sides, splits = (
             np.empty((count, size), np.uint32) for size in (nodes, nodes, incident, nodes)
         )
-        steps = Steps(np.array(seconds, np.int64), flows, directions, orders, ranks, sides, splits)
+        steps = Steps(
+            np.array(seconds, np.int64),
+            flows,
+            directions,
+            np.empty(count, np.int64),
+            orders,
+            ranks,
+            sides,
+            splits,
+        )
         _arrange(self.pipework, steps, np.empty(nodes, np.int32))
         return steps
 

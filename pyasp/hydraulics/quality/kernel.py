@@ -16,24 +16,32 @@ _TRACE = 1e-3  # of the tolerance; under it, water is clean
 def arrange(pipework: Pipework, steps: Steps, waiting: np.ndarray) -> None:
     """Fill in what follows from each step's flows. `waiting` is scratch space, one for each node."""
     for step in range(len(steps.seconds)):
-        directions = steps.directions[step + 1]
-        for link in range(len(directions)):
+        changed = step == 0
+        for link in range(len(pipework.links)):
             flow = steps.flows[step, link]
-            directions[link] = (flow >= STAGNANT_L_S) - (flow <= -STAGNANT_L_S)
-        for node in range(len(waiting)):
-            place = pipework.nodes[node]
-            split, back, waiting[node] = np.int64(place.first), np.int64(place.end), 0
-            for slot in range(place.first, place.end):
-                link = pipework.incident[slot]
-                if downstream(pipework.links[link], directions[link]) == node:
-                    steps.sides[step, split] = link
-                    split += 1
-                    waiting[node] += directions[link] != 0
-                else:
-                    back -= 1
-                    steps.sides[step, back] = link
-            steps.splits[step, node] = split
-        sort_nodes(pipework, steps, step, waiting)
+            steps.directions[step + 1, link] = (flow >= STAGNANT_L_S) - (flow <= -STAGNANT_L_S)
+            changed |= steps.directions[step + 1, link] != steps.directions[step, link]
+        steps.layouts[step] = step if changed else steps.layouts[step - 1]
+        if changed:
+            split_sides(pipework, steps, step, waiting)
+            sort_nodes(pipework, steps, step, waiting)
+
+
+def split_sides(pipework: Pipework, steps: Steps, step: int, waiting: np.ndarray) -> None:
+    directions = steps.directions[step + 1]
+    for node in range(len(waiting)):
+        place = pipework.nodes[node]
+        split, back, waiting[node] = np.int64(place.first), np.int64(place.end), 0
+        for slot in range(place.first, place.end):
+            link = pipework.incident[slot]
+            if downstream(pipework.links[link], directions[link]) == node:
+                steps.sides[step, split] = link
+                split += 1
+                waiting[node] += directions[link] != 0
+            else:
+                back -= 1
+                steps.sides[step, back] = link
+        steps.splits[step, node] = split
 
 
 def downstream(link: Table, direction: int) -> int:
@@ -96,6 +104,7 @@ def carry(
     `seen` gets the concentration at each node after each step.
     """
     for step in range(first, len(steps.seconds)):
+        layout = steps.layouts[step]
         parts = -(-steps.seconds[step] // QUALITY_STEP)
         if spread.stock[0].used + 2 * parts * len(spread.queues) > len(spread.parcels):
             return step
@@ -104,7 +113,7 @@ def carry(
                 reverse(spread, spread.queues[link])
         for part in range(parts):
             seconds = min(QUALITY_STEP, steps.seconds[step] - part * QUALITY_STEP)
-            for node in steps.orders[step]:
+            for node in steps.orders[layout]:
                 water = spread.water[node]
                 if water.dirty or water.quality or node == source:
                     visit(pipework, steps, spread, step, node, seconds, doses[step] * (node == source))
@@ -118,15 +127,16 @@ def visit(
 ) -> None:
     """Mix what arrives at a node, and send it on."""
     place, water, flows = pipework.nodes[node], spread.water[node], steps.flows[step]
+    layout = steps.layouts[step]
     inflow = mg = outflow = 0.0
-    for slot in range(place.first, steps.splits[step, node]):
-        link = steps.sides[step, slot]
+    for slot in range(place.first, steps.splits[layout, node]):
+        link = steps.sides[layout, slot]
         litres = abs(flows[link]) * seconds
         inflow += litres
         if spread.queues[link].first != NONE:
             mg += drain(spread, pipework.links[link], spread.queues[link], litres)
-    for slot in range(steps.splits[step, node], place.end):
-        outflow += abs(flows[steps.sides[step, slot]]) * seconds
+    for slot in range(steps.splits[layout, node], place.end):
+        outflow += abs(flows[steps.sides[layout, slot]]) * seconds
     if place.kind == TANK:
         mix_tank(spread, spread.queues[len(flows) + node], place, water, inflow, mg, inflow - outflow)
         leaving = water.quality + dose
@@ -145,11 +155,12 @@ def visit(
 def send(
     pipework: Pipework, steps: Steps, spread: Spread, step: int, node: int, seconds: int, quality: float
 ) -> None:
-    for slot in range(steps.splits[step, node], pipework.nodes[node].end):
-        link = steps.sides[step, slot]
+    layout = steps.layouts[step]
+    for slot in range(steps.splits[layout, node], pipework.nodes[node].end):
+        link = steps.sides[layout, slot]
         queue, litres = spread.queues[link], abs(steps.flows[step, link]) * seconds
         if queue.first == NONE and litres > 0 and quality >= _TRACE * spread.stock[0].tolerance:
-            pipe, ranks = pipework.links[link], steps.ranks[step]
+            pipe, ranks = pipework.links[link], steps.ranks[layout]
             drained = min(ranks[pipe.start], ranks[pipe.end]) < ranks[node]  # its far end has had its turn
             soil(spread, pipe, queue, pipe.litres - litres * drained)
         elif queue.first == NONE:

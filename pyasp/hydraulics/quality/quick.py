@@ -18,8 +18,8 @@ from pyasp.hydraulics.quality.records import JUNCTION, Spread, Steps
 from pyasp.hydraulics.quality.stepping import Moment, Operations, Sampling, Shut, Stepper
 from pyasp.hydraulics.switchboard import Switchboard
 
-_MARK_SECONDS = 900  # between the states that are kept; EPANET needs a few more trials after each
-_STRETCH = 16  # samples between two looks at whether a run can end
+_MARK_SECONDS = 1800  # between the states that are kept; EPANET needs a few more trials after each
+_STRETCH = 24  # samples between two looks at whether a run can end
 _KEPT_BYTES = 8e6
 _LEFT_MASS = 1e-4  # of what was drawn
 

@@ -39,6 +39,7 @@ class Steps(NamedTuple):
     seconds: np.ndarray
     flows: np.ndarray
     directions: np.ndarray
+    layouts: np.ndarray  # the row that holds for the step in each of the following; steps alike share one
     orders: np.ndarray  # the nodes, from upstream down
     ranks: np.ndarray  # each node's place in that order
     sides: np.ndarray  # like `incident`, with each node's inflows first
