@@ -1,19 +1,27 @@
 """Whole runs with pressure, and the methods that know only connectivity."""
 
+import math
+import random
+from dataclasses import replace
+from functools import partial
+
 import pytest
 
+from pyasp.network import Valve
 from pyasp.valves.methods import search
 from pyasp.valves.methods.board import Board
 from pyasp.valves.methods.search.correction import Trial
 from pyasp.valves.methods.search.pressure import Simulations
 from pyasp.valves.options import ValveOptions
-from pyasp.valves.portfolio import pressure
+from pyasp.valves.portfolio import auto, pressure
 from pyasp.valves.portfolio.methods import run_encoding, run_milp
 from pyasp.valves.posing.pose import pose
+from pyasp.valves.pressure.loss import PressureLoss
 from pyasp.valves.pressure.relaxation import on_usual_demand
+from pyasp.valves.pressure.settings import Pressure
 from pyasp.valves.solve import valve_front
 from tests.valves.pressure.cases import leaky_town, optimum, placements, random_town
-from tests.valves.problems import seeds
+from tests.valves.problems import seeds, with_policy
 
 NOISE = 5e-3
 
@@ -46,7 +54,37 @@ def test_bounds_by_connectivity_hold_even_where_it_leaves_a_source_out(seed):
     scores = (board.problem.score(places) for places in placements(board.problem, budget))
     least = min(getattr(each, options.objective) for each in scores)
     assert board.bound(budget) <= least * (1 + 1e-9) <= board.best(budget).value * (1 + 1e-9)
-    assert board.solved(budget) or "by connectivity" in board.notes[-1].text
+    assert board.solved(budget) or "by connectivity alone" in board.notes[-1].text
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+def test_the_catalogue_corrects_its_columns(seed):
+    town, rng = random_town(seed) if seed else leaky_town(), random.Random(seed)
+    network = town.network(demand_on="pipes" if seed % 4 == 3 else "nodes")
+    existing = [Valve(link.id, link.end) for link in rng.sample(network.links[1:6], rng.randint(0, 1))]
+    given = {"existing": existing, "valves_per_pipe": rng.choice([1, 2]), "warm_start": False}
+    board, budget, options = posed(network, 3, objective="expected", encoding="catalogue", **given)
+    pressure.by_connectivity(auto.prove, board, options)
+    least = min(board.problem.score(places).expected for places in placements(board.problem, budget))
+    assert board.solved(budget) and board.best(budget).value == pytest.approx(least, rel=1e-8)
+    assert board.bound(budget) <= least * (1 + 1e-8)
+
+
+@pytest.mark.parametrize("seed", seeds(6))
+def test_proofs_keep_to_a_policy(seed):
+    encoding, objective = [("reach", "worst"), ("sectors", "expected"), ("catalogue", "expected")][seed % 3]
+    board, _, options = posed(
+        random_town(seed // 3, 4, 1).network(), 0, objective=objective, encoding=encoding
+    )
+    problem = with_policy(board.problem, seed)
+    problem = replace(problem, pressure=PressureLoss(problem.graph, Pressure(20)))
+    board = Board(problem, [budget := problem.least_cost + 4], 30)
+    (partial(pressure.by_connectivity, auto.prove) if encoding == "catalogue" else run_encoding)(
+        board, options
+    )
+    every = (board.judge(places) for places in placements(problem, 99) if problem.cost(places) <= budget)
+    least = min((candidate.value for candidate in every if candidate), default=math.inf)
+    assert board.solved(budget) and board.bound(budget) == pytest.approx(least, rel=1e-8)
 
 
 def test_where_pressure_changes_nothing_the_result_is_that_of_connectivity():

@@ -2,27 +2,17 @@
 
 import math
 import random
-from typing import Any
 
-from pyasp.valves.methods.board import Board
 from pyasp.valves.methods.search.correction import Trial
+from pyasp.valves.pressure.guided import Guided
 from pyasp.valves.pressure.loss import PressureLoss
-from pyasp.valves.pressure.relaxation import on_usual_demand
+
+__all__ = ["Guided", "Simulations"]
 
 # Where pressure changes a sector's loss by this share, its elements are watched from then on.
 _NOTABLE = 0.01
 # What a simulation counts as, in moves: for each link, and for each link and hour more.
 _WORK_A_LINK, _WORK_AN_HOUR = 2.0, 1.0
-
-
-class Guided:
-    """A board whose problem is that of connectivity on the usual demand. Placements are still scored with pressure."""
-
-    def __init__(self, board: Board) -> None:
-        self._board, self.problem = board, on_usual_demand(board.problem)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._board, name)
 
 
 class Simulations:
