@@ -47,7 +47,7 @@ def prices(names: list[str], limit: float) -> bool:
     """The money is what the best placement of so many valves costs. A few more valves may fit in it too.
 
     The greedy starts with valves everywhere, and removes those that gain least for their price: one that adds
-    valves is far worse, since a single valve gains nothing on a loop. `worst` is at its floor either way.
+    valves would stall, since a single valve gains nothing on a loop. The objective is `expected`.
     """
     rows, met = [], True
     flags = ("--objective", "expected", "--time-limit", limit)
