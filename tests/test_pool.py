@@ -6,7 +6,10 @@ import pytest
 
 from pyasp.errors import InputError
 from pyasp.pool import Job, open_pool
+from pyasp.response.options import ResponseOptions
+from pyasp.response.solve import respond
 from tests.bench.helpers import ended, wait_for
+from tests.response.cases import write_town
 
 
 def count(state, number):
@@ -50,3 +53,13 @@ def test_results_come_in_order_from_workers_that_keep_their_state(scheduler):
         with pytest.raises(TimeoutError):
             list(pool.run([Job(test_pool.wait)], time.monotonic() + 0.3))
     wait_for(lambda: all(map(ended, processes)), 5)
+
+
+@pytest.mark.parametrize("scheduler", ["on Dask"], indirect=True)
+def test_a_response_is_the_same_on_dask(scheduler, tmp_path):
+    options = {"method": "random", "budget": 5, "jobs": 1}
+    here, there = (
+        respond(write_town(tmp_path), ResponseOptions(**options, scheduler=each))
+        for each in (None, scheduler)
+    )
+    assert (here.teams, here.convergence) == (there.teams, there.convergence)

@@ -14,13 +14,10 @@ from pyasp.network.model import NetworkSource
 from pyasp.network.read import read_inp
 from pyasp.response.draft.assets import assets_of
 from pyasp.response.draft.choosing import Chooser, Site
+from pyasp.response.draft.request import check_request
 from pyasp.response.options import DraftOptions, ResponseOptions
 from pyasp.response.planning.roads import Roads, driving_minutes, trip
 from pyasp.response.scenario.checks import (
-    MAX_EVENTS,
-    check_known,
-    check_nodes,
-    check_number,
     check_scenario,
     check_settings,
 )
@@ -77,7 +74,7 @@ def draft(
 ) -> Draft:
     scenario = _outline(network, [inject] if isinstance(inject, str | int) else inject, options)
     with open_project(scenario.network) as project:
-        _check(scenario, options, project)
+        check_request(scenario, options, project)
         assets, roads = assets_of(scenario.network, project, options), Roads(project)
         scenario = _with_events(replace(scenario, closed=tuple(assets.closed)), options)
         depot = scenario.depot or _middle(roads, roads.node_index[scenario.events[0].node])
@@ -117,44 +114,6 @@ def _outline(network: NetworkSource, nodes: Sequence[str], options: DraftOptions
         customers=customers_of(Path(options.customers), inp, options.crs) if options.customers else None,
         **{key: getattr(options, key) for key in _SHARED_KEYS},
     )
-
-
-def _check(scenario: Scenario, options: DraftOptions, project: Project) -> None:
-    where, wanted = scenario.where, options.devices or options.candidates
-    check_settings(scenario)
-    check_nodes(scenario, project)
-    for key in ("flow_l_s", "duration_min", *["mass_g_min"] * (options.mass_g_min is not None)):
-        check_number(getattr(options, key), key, where)
-    for sensor in options.sensors:
-        check_known(sensor, "node", project, f"{where}: sensor")
-    faults = {
-        "give either --inject, or readings with --detected": bool(scenario.events) == bool(options.detected),
-        "--start belongs to --inject; the readings decide the start": options.detected
-        and options.start_min != _DEFAULTS.start_min,
-        "--clean needs --detected": options.clean and not options.detected,
-        "give either sensors or the alarm time, not both": options.sensors and options.alarm_min is not None,
-        "--sensor belongs to --inject; the readings set the alarm": options.sensors and options.detected,
-        "give either --devices or --candidates, not both": None not in (options.devices, options.candidates),
-        f"more teams ({options.teams}) than devices ({wanted or 0})": any(
-            count is not None and count < options.teams for count in (options.devices, options.candidates)
-        ),
-        f"{wanted or 0:,} devices; the limit is {limits.MAX_DEVICES}": (wanted or 0) > limits.MAX_DEVICES,
-        f"--events must be from 1 to {MAX_EVENTS:,}": not 1 <= options.events <= MAX_EVENTS,
-    }
-    for reading in scenario.readings:
-        name = f"{reading.node}@{reading.minute}"
-        faults[f"{name} is not before the horizon; give a later --horizon"] = (
-            reading.minute >= scenario.horizon_min
-        )
-        faults[f"{name}: the water starts clean at minute 0"] = reading.detected and not reading.minute
-        faults[f"{name} is both detected and clean"] = (
-            replace(reading, detected=not reading.detected) in scenario.readings
-        )
-        faults[f"{name}: a reading needs a junction, or a tank that mixes fully"] = not project.mixes(
-            reading.node
-        )
-    if fault := next((text for text, holds in faults.items() if holds), None):
-        raise InputError(f"{where}: {fault}")
 
 
 def _with_events(scenario: Scenario, options: DraftOptions) -> Scenario:

@@ -45,7 +45,7 @@ def influences(
 
 
 def _trace_back(carrier: Carrier, history: Sequence[_Step], sensor: int, influence: np.ndarray) -> None:
-    spread, steps = carrier.clean(history[-1].tank_litres, _TOLERANCE), None
+    spread, directions = carrier.clean(history[-1].tank_litres, _TOLERANCE), None
     links = carrier.pipework.links
     meeting = (links["start"] == sensor) | (links["end"] == sensor)
     waiting = True
@@ -54,7 +54,8 @@ def _trace_back(carrier: Carrier, history: Sequence[_Step], sensor: int, influen
     for step in reversed(history):
         starts = np.arange(0, step.seconds, QUALITY_STEP)[::-1]
         seconds = np.minimum(QUALITY_STEP, step.seconds - starts)
-        steps = carrier.steps(seconds.tolist(), np.tile(-step.flows, (len(starts), 1)), steps)
+        steps = carrier.steps(seconds.tolist(), np.tile(-step.flows, (len(starts), 1)), directions)
+        directions = steps.directions[-1]
         doses = np.zeros(len(starts))
         # A junction in still water shows what reached it last.
         if waiting and np.abs(step.flows[meeting]).max() > STAGNANT_L_S:

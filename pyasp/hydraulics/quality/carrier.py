@@ -76,12 +76,12 @@ class Carrier:
         stock = np.array([(NONE, len(filled), tolerance or self._tolerance)], records.STOCK)
         return Spread(water, queues, filled, stock)
 
-    def steps(self, seconds: Sequence[int], flows: np.ndarray, before: Steps | None) -> Steps:
-        """`flows` are L/s, with a row for each step."""
+    def steps(self, seconds: Sequence[int], flows: np.ndarray, before: np.ndarray | None) -> Steps:
+        """`flows` are L/s, with a row for each step. `before` are the directions of the step before, if any."""
         count, (nodes, links, incident) = len(seconds), map(len, self.pipework)
         directions = np.zeros((count + 1, links), np.int8)
-        if before:
-            directions[0] = before.directions[-1]
+        if before is not None:
+            directions[0] = before
         orders, ranks, sides, splits = (
             np.empty((count, size), np.uint32) for size in (nodes, nodes, incident, nodes)
         )

@@ -20,7 +20,7 @@ from pyasp.hydraulics.switchboard import Switchboard
 
 _MARK_SECONDS = 1800  # between the states that are kept; EPANET needs a few more trials after each
 _STRETCH = 24  # samples between two looks at whether a run can end
-_KEPT_BYTES = 8e6
+_KEPT_STATES, _KEPT_BYTES = 100, 8e6
 _LEFT_MASS = 1e-4  # of what was drawn
 
 
@@ -46,7 +46,7 @@ class _Track:
 class _State:
     moment: Moment
     tracks: tuple[_Track, ...]
-    steps: Steps | None
+    directions: np.ndarray | None  # of the flows in the last step
 
 
 @dataclass(frozen=True)
@@ -69,12 +69,8 @@ class QuickTransport:
         first: int,
         needs: Needs,
     ) -> None:
-        self._project, self._injections, self._sampling, self._needs = (
-            board.project,
-            injections,
-            sampling,
-            needs,
-        )
+        self._project, self._injections = board.project, injections
+        self._sampling, self._needs = sampling, needs
         self._stepper, self._carrier = Stepper(board, sampling, hurry=True), Carrier(board.project)
         self._tanks = {
             at: dose for at, each in enumerate(injections) if (dose := tank_dose(board.project, each))
@@ -86,7 +82,7 @@ class QuickTransport:
         self._stepper.plan((), self._stops)
         litres = self._carrier.tank_litres()
         self._tracks = [_Track(self._carrier.clean(litres), Tally.empty(len(litres))) for _ in injections]
-        self._steps: Steps | None = None
+        self._directions: np.ndarray | None = None
         self._go_to(self._first)
         self._outset = self._state()
 
@@ -128,17 +124,17 @@ class QuickTransport:
             state = self._kept[key] = self._state()
             self._stepper.resume(state.moment)
             size = sum(table.nbytes for track in state.tracks for table in track.spread)
-            while len(self._kept) > max(len(keys), _KEPT_BYTES / size):
+            while len(self._kept) > max(len(keys), min(_KEPT_STATES, _KEPT_BYTES / size)):
                 self._kept.popitem(last=False)
 
     def _state(self) -> _State:
         tracks = tuple(replace(track, spread=copy_of(track.spread)) for track in self._tracks)
-        return _State(self._stepper.moment(), tracks, self._steps)
+        return _State(self._stepper.moment(), tracks, self._directions)
 
     def _resume(self, state: _State) -> None:
         self._stepper.resume(state.moment)
         self._tracks = [replace(track, spread=copy_of(track.spread)) for track in state.tracks]
-        self._steps = state.steps
+        self._directions = state.directions
 
     def _go_to(self, second: int) -> None:
         """To the first sample that is not before it."""
@@ -157,8 +153,9 @@ class QuickTransport:
             flows.append(project.flows())
             tanks.append({at: tank.water() for at, tank in self._tanks.items()})
             seconds.append(stepper.advance())
-        self._steps = self._carrier.steps(seconds, np.array(flows) * project.litres_per_second, self._steps)
-        return _Stretch(self._steps, starts, list(drawn), np.array(list(drawn.values())), tanks)
+        steps = self._carrier.steps(seconds, np.array(flows) * project.litres_per_second, self._directions)
+        self._directions = steps.directions[-1].copy()
+        return _Stretch(steps, starts, list(drawn), np.array(list(drawn.values())), tanks)
 
     def _carried(self, number: int, track: _Track, stretch: _Stretch) -> _Track:
         if track.over:
@@ -178,9 +175,8 @@ class QuickTransport:
         if track.over or self._stepper.now < injection.end:
             return track
         peak, mg = remains(track.spread, reachable)
-        held = (
-            track.held * reachable[len(self._project.link_ids) + self._project.node_index[injection.node] - 1]
-        )
+        source = len(self._project.link_ids) + self._project.node_index[injection.node] - 1
+        held = track.held * reachable[source]
         harmless = peak + held <= self._sampling.threshold_mg_l
         gone = not held and mg <= _LEFT_MASS * track.tally.mg.sum()
         return replace(track, over=harmless and (gone or not self._needs.mass))
@@ -189,9 +185,8 @@ class QuickTransport:
         """For each link and then each node, whether it is still joined to a tank, a reservoir or a well's spill."""
         nodes, links, _ = self._carrier.pipework
         passing = np.ones(len(links), bool)
-        passing[
-            [self._project.link_index[each.link] - 1 for _, each in operations if isinstance(each, Shut)]
-        ] = False
+        shut = [self._project.link_index[each.link] - 1 for _, each in operations if isinstance(each, Shut)]
+        passing[shut] = False
         ends = links["start"][passing], links["end"][passing]
         _, part = connected_components(coo_array((passing[passing], ends), (len(nodes),) * 2), directed=False)
         supplied = np.isin(part, part[nodes["kind"] != JUNCTION])

@@ -18,6 +18,13 @@ _TRICKLE_L_S = 0.001  # more than EPANET lets through a few shut links
 _HAIR_L_S = 1e-4
 # The last trial's change of flow at which a solution that starts from the one before may stop.
 _CALM_ACCURACY, _STIRRED_ACCURACY = 0.01, 0.001
+_RETRIES = (
+    (0.001, 0.0),
+    (0.001, 0.1),
+    (0.005, 0.5),
+    (0.01, 0.0),
+    (0.01, 10.0),
+)  # accuracy, and damping limit
 
 
 @dataclass(frozen=True)
@@ -69,6 +76,10 @@ class FailedError(Exception):
     """EPANET gave up, or could not balance the network."""
 
 
+def _failed(code: int) -> bool:
+    return code == _UNBALANCED or code >= _FIRST_ERROR
+
+
 class Stepper:
     """After `start` or `resume`, and `plan`, call `solve` and `advance` in turn.
 
@@ -107,9 +118,8 @@ class Stepper:
         self._board.restart()
         epanet.EN_runH(self._api.ph)
         values = self._project.node_values
-        self._excess = np.nan_to_num(values(EN.EN_DEMANDFLOW) - values(EN.EN_FULLDEMAND)).clip(
-            0, _HAIR_L_S / self._unit
-        )
+        over = np.nan_to_num(values(EN.EN_DEMANDFLOW) - values(EN.EN_FULLDEMAND))
+        self._excess = over.clip(0, _HAIR_L_S / self._unit)
         for node in np.flatnonzero(self._excess).tolist():
             base = float(self._excess[node]) / self._project.demand_multiplier
             self._api.adddemand(node + 1, base, self._sampling.steady, "")
@@ -226,11 +236,25 @@ class Stepper:
             self._asked = np.maximum(full - self._flushed, 0) * (self._unit * self._sampling.step)
             self._full = np.where(full > 0, full, 1)
         if model == EN.EN_PDA:
+            code = self._retried() if _failed(code) and self._done else code
             self.check(code)
-        if not self._hurry or code == _UNBALANCED or code >= _FIRST_ERROR:
+        if not self._hurry or _failed(code):
             return False
         lowest = self._project.node_values(EN.EN_PRESSURE)[self._drawing].min(initial=math.inf)
         return lowest >= self._pressures[1]
+
+    def _retried(self) -> int:
+        """A part that is cut off can keep EPANET from settling, by its rounding errors or a valve that flutters."""
+        api = self._api
+        own = {key: api.getoption(key) for key in (EN.EN_ACCURACY, EN.EN_DAMPLIMIT)}
+        for accuracy, damping in _RETRIES:
+            api.setoption(EN.EN_ACCURACY, max(self._accuracy, accuracy))
+            api.setoption(EN.EN_DAMPLIMIT, damping)
+            if not _failed(code := epanet.EN_runH(api.ph)[0]):
+                break
+        for key, value in own.items():
+            api.setoption(key, value)
+        return code
 
     def _drawn(self) -> np.ndarray:
         if self._all_served:

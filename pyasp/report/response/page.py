@@ -85,3 +85,4 @@ def _plot_convergence(axes: Axes, response: Response) -> None:
         )
         axes.legend()
     axes.set_xlabel("Simulations")
+    axes.locator_params(axis="x", integer=True)

@@ -114,9 +114,8 @@ class Scenario:
     @property
     def inputs(self) -> list[Path]:
         """The files that it was read from."""
-        return [
-            path for path in (self.path, self.network.path, self.customers and self.customers.path) if path
-        ]
+        table = self.customers.path if self.customers and self.customers.path.is_file() else None
+        return [path for path in (self.path, self.network.path, table) if path]
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -75,8 +75,13 @@ def _scenario_of(document: Mapping[str, Any], path: Path) -> Scenario:
         from pyasp.response.scenario.customers import customers_of
 
         crs = str(document["crs"]) if "crs" in document else None
-        settings["customers"] = customers_of(path.parent / _file_name(document, "customers", path), inp, crs)
+        table = path.parent / (name := _file_name(document, "customers", path))
+        settings["customers"] = customers_of(Path(name) if _is_shipped(name, table) else table, inp, crs)
     return Scenario(network=inp, path=path, **tables, **settings)
+
+
+def _is_shipped(name: str, beside: Path) -> bool:
+    return not os.path.exists(beside) and name.casefold() in map(str.casefold, named_networks())
 
 
 def _file_name(document: Mapping[str, Any], key: str, path: Path) -> str:
@@ -126,7 +131,10 @@ def scenario_text(scenario: Scenario, folder: str | os.PathLike[str] | None = No
     """A commented file. With the `folder` that it is meant for, the network's path is relative to that."""
     lines = [f'format = "{FORMAT}"', f"network = {_toml(_network_name(scenario, folder))}"]
     if customers := scenario.customers:
-        lines.append(f"customers = {_toml(_relative(customers.path, folder))}")
+        shipped = _is_shipped(str(customers.path), customers.path)
+        lines.append(
+            f"customers = {_toml(str(customers.path) if shipped else _relative(customers.path, folder))}"
+        )
         lines += [f"crs = {_toml(customers.crs)}"] * bool(customers.crs)
     lines.append("")
     for key, comment in _COMMENTS.items():

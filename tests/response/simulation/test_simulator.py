@@ -9,7 +9,7 @@ from benchmarks.wntr_reference import reference
 from pyasp.errors import InputError
 from pyasp.hydraulics.project import open_project
 from pyasp.network.read import read_inp
-from pyasp.response.scenario.model import Device, Event
+from pyasp.response.scenario.model import Device, Event, Scenario
 from pyasp.response.scenario.toml import read_scenario
 from pyasp.response.simulation.export import schedule_inp
 from pyasp.response.simulation.simulator import Simulator
@@ -151,3 +151,14 @@ def test_people_are_customers_where_those_are_given(tmp_path):
         'node = "a"', 'node = "g"'
     )
     assert outcome(read_scenario(write_town(tmp_path, scenario=text)), []).people == 9
+
+
+def test_parts_that_real_valves_cut_off_do_not_end_the_run(shared):
+    network, rng = read_inp(shared / "inp" / "valved" / "ky22_v.inp"), random.Random(0)
+    with open_project(network) as project:
+        valves = [Device(link, close=link) for link in project.link_ids if project.link_kind(link) == "tcv"]
+        events = (Event(project.node_ids[20], 0, 30, 50),)
+    scenario = Scenario(network=network, horizon_min=90, alarm_min=30, teams=1, events=events, devices=())
+    with Simulator(scenario) as simulator:
+        for _ in range(8):
+            assert not simulator.run([(each, rng.randint(0, 30)) for each in rng.sample(valves, 6)]).failure
