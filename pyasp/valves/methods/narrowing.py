@@ -33,6 +33,11 @@ class Narrowing(ABC):
         """Post that every placement within the budget loses more than this."""
         self.board.prove(budget, math.inf if most_loss >= self.beyond_any else self._demand.raised(most_loss))
 
+    def is_open(self, budget: int, most_loss: float) -> bool:
+        """Whether the board has no answer to this question yet."""
+        best = self.board.best(budget)
+        return self.board.bound(budget) < most_loss < (best.value if best else math.inf)
+
     def steps(self, budget: int) -> Steps:
         yield from with_growing_effort(lambda effort: self._narrow(budget, effort))
 
@@ -66,8 +71,5 @@ class Narrowing(ABC):
                 yield next(answer)
             except StopIteration as end:
                 return end.value
-            best = self.board.best(budget)
-            if best and best.value <= most_loss:
-                return Outcome.IMPROVED
-            if self.board.bound(budget) >= most_loss:
-                return Outcome.REFUTED
+            if not self.is_open(budget, most_loss):
+                return Outcome.REFUTED if self.board.bound(budget) >= most_loss else Outcome.IMPROVED

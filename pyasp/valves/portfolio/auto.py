@@ -12,9 +12,11 @@ from pyasp.valves.portfolio.schedule import Schedule
 from pyasp.workers import fits_in_memory, usable_cores
 
 _MOST_LANES = 8
+# Beyond this, even the lane for proofs takes its first placements from the full search.
+_CITY_LINKS = 2_000
 _BYTES_A_LANE, _BYTES_A_LINK = 2e8, 5e3
 # In units of work, for each budget and link: what local search gets before an exact method starts.
-_HEAD_START = 5e-4
+_HEAD_START, _LONGEST_HEAD_START = 5e-4, 3.0
 
 
 def lanes(board: Board, options: ValveOptions) -> list[Lane]:
@@ -33,13 +35,13 @@ def _lane_count(links: int) -> int:
 def share(board: Board, options: ValveOptions, lane: int = 0, lanes: int = 1) -> None:
     """One lane: every method by what it gains. Then what is left of each budget goes into `expected`."""
     links = board.problem.graph.links
-    searches_first = links > SMALL and (lane > 0 or lanes == 1)
+    searches_first = links > (_CITY_LINKS if lane == 0 and lanes > 1 else SMALL)
     own = dataclasses.replace(options, threads=1, seed=(options.seed + 1_000 * lane) % 2**30)
     if not searches_first:
         post_first_placements(board, own, board.budgets[::-1][lane::lanes])
     schedule = Schedule(board, own, lane, lanes)
     schedule.add(*CONTENDERS.values())
-    head_start = min(_HEAD_START * links * len(board.budgets), schedule.left() / 10)
+    head_start = min(_HEAD_START * links * len(board.budgets), _LONGEST_HEAD_START)
     schedule.add_for_front(searching(options, lane, lanes), head_start * searches_first)
     schedule.run()
     if links <= SMALL and all(map(board.best, board.budgets)):

@@ -25,7 +25,7 @@ def searched(board: Board, budget: int, seed: int, start: Candidate | None = Non
 def post_first_placements(board: Board, options: ValveOptions, budgets: Sequence[int]) -> None:
     """Something for the exact methods to beat, and for the user to have if the time is short."""
     links = board.problem.graph.links
-    if options.warm_start and budgets and links <= 2 * _FIRST_PLACEMENTS:
+    if options.warm_start and budgets:
         for budget in budgets[::-1][:: math.ceil(len(budgets) * links / _FIRST_PLACEMENTS)]:
             if board.seconds_left() > 0 and not board.solved(budget):
                 _post(board, searched(board, budget, options.seed))

@@ -3,7 +3,7 @@
 import bisect
 import math
 from functools import partial
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from pyasp.valves.logic.layout import encoding_file
 from pyasp.valves.logic.program import clingo_options
@@ -32,6 +32,14 @@ _MOST_PARTS = 1_500
 Pool = dict[tuple[int, ...], Column]
 Key = TypeVar("Key")
 Value = TypeVar("Value")
+
+
+class _Trial(NamedTuple):
+    """Of a search for a cover. With `too_few`, a longer listing might hold one."""
+
+    outcome: Outcome
+    too_few: bool
+    work: float
 
 
 class Catalogue(Narrowing):
@@ -120,51 +128,53 @@ class Catalogue(Narrowing):
         return best.value if best else self.beyond_any
 
     def _cover(self, budget: int, relaxation: Relaxation, most_cost: float, effort: float) -> Answer:
-        """A cover's reduced costs sum to at most the gap between its cost and the relaxation's bound.
-
-        Try the cheapest sectors first, then better prices, then more sectors.
-        """
-        board, parts, steps = self.board, relaxation.parts, effort * STEPS_A_WORK
-        spare, most = budget - parts.certain_cost, _FEWEST_COLUMNS
-
-        def wanted(columns: list[Column]) -> bool:
-            cheap = sum(column.price for column in columns) <= 2 * spare
-            return cheap and (
-                self._problem.objective == "worst" or sum(map(relaxation.cost, columns)) < most_cost
-            )
-
+        """Try the cheapest sectors first, then better prices, then more sectors."""
+        most = _FEWEST_COLUMNS
         while most_cost >= relaxation.bound:
             if relaxation.prices is None:  # the steps of another budget are centring it
                 return Outcome.UNKNOWN
-            gap = most_cost - relaxation.bound + 2 * parts.size * EPSILON
-            listing = relaxation.pricer.find(
-                relaxation.prices, gap, int(4 * steps / max(1, parts.size)), most=most
-            )
-            cover = Cover(self._files, self._options, listing, parts.size, spare, gap)
-            found, none_left = cover.search(
-                wanted,
-                steps / _STEPS_A_CONFLICT,
-                board.seconds_left(),
-            )
-            board.count(budget, **cover.effort)
-            taken = found is not None and board.offer(parts.placement(column.parts for column in found))
-            spent = listing.steps + _STEPS_A_COLUMN * len(listing.columns)
-            yield (spent + _STEPS_A_CONFLICT * cover.effort["conflicts"]) / STEPS_A_WORK
-            if found is not None:
-                return Outcome.IMPROVED if taken else Outcome.BLOCKED
-            if listing.threshold == gap and listing.finished and none_left:
-                break
+            trial = self._try_cover(budget, relaxation, most_cost, most, effort)
+            yield trial.work
+            if trial.outcome is not Outcome.UNKNOWN:
+                return trial.outcome
             if not relaxation.centred:
                 yield from relaxation.centre(effort)
                 continue
             most *= 4
-            if (
-                listing.threshold == gap
-                or not none_left
-                or most > min(_MOST_COLUMNS, 2 * steps / _STEPS_A_COLUMN)
-            ):
+            if not trial.too_few or most > min(_MOST_COLUMNS, 2 * effort * STEPS_A_WORK / _STEPS_A_COLUMN):
                 return Outcome.UNKNOWN
         return Outcome.REFUTED
+
+    def _try_cover(
+        self, budget: int, relaxation: Relaxation, most_cost: float, most: int, effort: float
+    ) -> _Trial:
+        """A cover's reduced costs sum to at most the gap between its cost and the relaxation's bound."""
+        board, parts, steps = self.board, relaxation.parts, effort * STEPS_A_WORK
+        spare, gap = budget - parts.certain_cost, most_cost - relaxation.bound + 2 * parts.size * EPSILON
+
+        def wanted(columns: list[Column]) -> bool:
+            better = self._problem.objective == "worst" or sum(map(relaxation.cost, columns)) < most_cost
+            return better and sum(column.price for column in columns) <= 2 * spare
+
+        assert relaxation.prices
+        listing = relaxation.pricer.find(
+            relaxation.prices, gap, int(4 * steps / max(1, parts.size)), most=most
+        )
+        cover = Cover(self._files, self._options, listing, parts.size, spare, gap)
+        found, none_left = cover.search(wanted, steps / _STEPS_A_CONFLICT, board.seconds_left())
+        board.count(budget, **cover.effort)
+        outcome = Outcome.UNKNOWN
+        if found is not None:
+            taken = board.offer(parts.placement(column.parts for column in found))
+            outcome = Outcome.IMPROVED if taken else Outcome.BLOCKED
+        elif none_left and listing.threshold == gap and listing.finished:
+            outcome = Outcome.REFUTED
+        spent = (
+            listing.steps
+            + _STEPS_A_COLUMN * len(listing.columns)
+            + _STEPS_A_CONFLICT * cover.effort["conflicts"]
+        )
+        return _Trial(outcome, none_left and listing.threshold < gap, spent / STEPS_A_WORK)
 
     def _parts_for(self, most_loss: float) -> tuple[Parts, Pool]:
         """The parts under a bound on the loss, and the sectors seen on them so far."""

@@ -41,13 +41,14 @@ class Cover:
             bonus=max(0.0, relaxation.duals.values[-1]),
         )
 
-    def search(self, steps: int) -> tuple[int, int]:
-        """How the search stands after about so many more steps, and how many it took."""
-        quest = self._quests[0]
-        before = int(quest["steps"])
-        quest["last_step"] = before + steps
-        state, _ = find_cover(self._memory, self._moves, self._quests)
-        return state, int(quest["steps"]) - before
+    @property
+    def steps(self) -> int:
+        return int(self._quests[0]["steps"])
+
+    def search(self, steps: int) -> int:
+        """How the search stands after about so many more steps."""
+        self._quests[0]["last_step"] = self.steps + steps
+        return find_cover(self._memory, self._moves, self._quests)[0]
 
     def found(self) -> list[list[int]]:
         """The pieces of each region of the cover."""

@@ -7,21 +7,22 @@ from pyasp.valves.methods.narrowing import Narrowing
 from pyasp.valves.methods.steps import Answer, Outcome, Steps
 from pyasp.valves.methods.sweep import diagram
 from pyasp.valves.methods.sweep.cover import Cover
-from pyasp.valves.methods.sweep.kernel.records import EXHAUSTED, FOUND, PAUSED
+from pyasp.valves.methods.sweep.kernel.records import EXHAUSTED, FOUND, PAUSED, Listing
 from pyasp.valves.methods.sweep.order import narrow_order
 from pyasp.valves.methods.sweep.regions import Ask, Regions
 from pyasp.valves.methods.sweep.relaxation import Relaxation
-from pyasp.valves.problem.graph import Places
 from pyasp.valves.problem.pieces import placement, renumbered, shrink
 
 _STEPS_A_WORK = 5e7
 _MOST_PIECES, _MOST_STATES = 1_000, 4_000_000
-# How many regions a listing may have for each unit of effort, and how many words their sets may take in all.
-_ROWS_A_WORK, _MOST_WORDS = 400_000, 12_000_000
+# How many regions a listing may have for each unit of effort, and how many words they may take in all.
+_ROWS_A_WORK, _MOST_WORDS = 400_000, 10_000_000
 _LEAST_SHARE = 0.01
 # The share of its effort that a cover gets before better duals are worth their cost.
 _BEFORE_CENTRING = 0.4
+# In borders: how far below the budget a relaxation may be for a cover to be tried, for each unit of effort.
 _SLACK_A_WORK = 0.6
+# Between two looks at the board.
 _SITTING_STEPS = 5_000_000
 _KEPT = 12
 
@@ -51,60 +52,49 @@ class Sweep(Narrowing):
             return Outcome.REFUTED
         if not relaxation.converged or relaxation.slack(spare) > _SLACK_A_WORK * effort:
             return Outcome.BLOCKED if relaxation.failed else Outcome.UNKNOWN
-        outcome = Outcome.UNKNOWN
         if not relaxation.centred:
-            outcome = yield from self._cover(relaxation, budget, _BEFORE_CENTRING * effort)
-        if outcome is Outcome.UNKNOWN:
-            relaxation.centre()
-            yield from self._relax(relaxation, spare, 4 * effort, math.inf)
-            outcome = yield from self._cover(relaxation, budget, effort)
+            outcome, steps = self._cover(relaxation, budget, _BEFORE_CENTRING * effort)
+            yield steps / _STEPS_A_WORK
+            if outcome is not Outcome.UNKNOWN:
+                return outcome
+        relaxation.centre()
+        yield from self._relax(relaxation, spare, 4 * effort, math.inf)
+        outcome, steps = self._cover(relaxation, budget, effort)
+        yield steps / _STEPS_A_WORK
         return outcome
 
-    def _cover(self, relaxation: Relaxation, budget: int, effort: float) -> Answer:
-        """Search the regions that a cover can use; or, if they are too many and the duals are centred, the best."""
-        problem, regions, share = self.board.problem, relaxation.regions, 1.0
-        spare = budget - problem.least_cost
-        rows = int(min(effort * _ROWS_A_WORK, _MOST_WORDS / regions.words))
-        while True:
-            ask = Ask(relaxation.most_weight, share * relaxation.most_excess(spare), spare)
-            found = regions.find(relaxation.duals.values, ask, rows + 1, rows)
-            if found.whole or share < _LEAST_SHARE:
+    def _cover(self, relaxation: Relaxation, budget: int, effort: float) -> tuple[Outcome, int]:
+        """Also returns the steps taken. It does not pause: a listing for every budget would not fit in memory."""
+        board, spare = self.board, budget - self.board.problem.least_cost
+        listing, whole, listed = _listing(relaxation, spare, effort)
+        if not (whole or relaxation.centred):
+            return Outcome.UNKNOWN, listed
+        cover = Cover(relaxation, listing, spare)
+        while (state := cover.search(_SITTING_STEPS)) == PAUSED and cover.steps < effort * _STEPS_A_WORK:
+            if board.seconds_left() <= 0 or not self.is_open(budget, relaxation.most_weight):
                 break
-            yield found.steps / _STEPS_A_WORK
-            if not relaxation.centred:
-                return Outcome.UNKNOWN
-            share /= 2
-        cover = Cover(relaxation, found.listing, spare)
-        state, steps = PAUSED, found.steps
-        while state == PAUSED and effort > 0:
-            yield steps / _STEPS_A_WORK
-            state, steps = cover.search(_SITTING_STEPS)
-            effort -= steps / _STEPS_A_WORK
+        outcome = Outcome.UNKNOWN
         if state == FOUND:
-            return self._offer(
-                placement(problem, regions.pieces, cover.found()), budget, relaxation.most_weight
-            )
-        if state == EXHAUSTED and found.whole and share == 1:
+            outcome = self._offer(relaxation, cover.found(), budget)
+        elif state == EXHAUSTED and whole:
             self.refute(budget, relaxation.most_weight)
-            return Outcome.REFUTED
-        return Outcome.UNKNOWN
+            outcome = Outcome.REFUTED
+        return outcome, listed + cover.steps
 
-    def _offer(self, places: Places, budget: int, most_loss: float) -> Outcome:
-        found = self.board.offer(places)
-        if found and found.cost <= budget and found.value <= most_loss:
-            return Outcome.IMPROVED
+    def _offer(self, relaxation: Relaxation, cover: list[list[int]], budget: int) -> Outcome:
         problem = self.board.problem
-        if (
-            self._roomy
-            and problem.valves_per_pipe == 1
-            and (problem.cost(places) > budget or not problem.allows(places))
-        ):
-            # With one valve a pipe, the valves have grown so many that it matters which side of a joint has one.
+        found = self.board.offer(places := placement(problem, relaxation.regions.pieces, cover))
+        if found and found.cost <= budget and found.value <= relaxation.most_weight:
+            return Outcome.IMPROVED
+        crowded = problem.valves_per_pipe == 1 and (
+            problem.cost(places) > budget or not problem.allows(places)
+        )
+        if crowded and self._roomy:
+            # The valves have grown so many that it matters which side of a joint has one.
             self._roomy = False
             self._regions = _regions(self.board, roomy=False) or self._regions
             self._relaxations.clear()
-            return Outcome.UNKNOWN
-        return Outcome.BLOCKED
+        return Outcome.BLOCKED if relaxation.regions is self._regions else Outcome.UNKNOWN
 
     def _relaxation(self, most_loss: float) -> Relaxation:
         """A new one starts from the nearest of the latest few."""
@@ -128,6 +118,19 @@ class Sweep(Narrowing):
                 return
             effort -= (work := relaxation.improve() / _STEPS_A_WORK)
             yield work
+
+
+def _listing(relaxation: Relaxation, spare: int, effort: float) -> tuple[Listing, bool, int]:
+    """The regions that a cover can use, or else the best of them; whether they are all; and the steps taken."""
+    regions, share, steps = relaxation.regions, 1.0, 0
+    rows = int(min(effort * _ROWS_A_WORK, _MOST_WORDS / (regions.words + 3)))
+    while True:
+        ask = Ask(relaxation.most_weight, share * relaxation.most_excess(spare), spare)
+        found = regions.find(relaxation.duals.values, ask, rows + 1, rows)
+        steps += found.steps
+        if found.whole or share < _LEAST_SHARE or not relaxation.centred:
+            return found.listing, found.whole and share == 1, steps
+        share /= 2
 
 
 def _regions(board: Board, roomy: bool) -> Regions | None:

@@ -17,11 +17,13 @@ _QUOTA = 3
 _STEADINESS = 0.8
 # In borders: so near its optimum, the bound is as good as it gets.
 _CLOSE = 0.02
+# What the bound may lose for duals from the middle.
 _CENTRING_LOSS = 1e-4
-_STEPS_AN_ENTRY = 100
+# A row's fine starts at a multiple of the guess at its dual, and grows while more than `_UNMET` of it is unmet.
 _FIRST_FINE, _FINE_GROWTH, _UNMET = 1.5, 1.3, 1e-5
 _COLUMNS_A_ROW = 8
-_STEPS_A_PIVOT_AND_ROW = 15.0
+# What the simplex and the interior-point method count as, in steps of the kernel.
+_STEPS_A_PIVOT_AND_ROW, _STEPS_AN_ENTRY = 15.0, 100
 
 
 @dataclass(frozen=True)
