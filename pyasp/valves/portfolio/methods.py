@@ -4,6 +4,7 @@ A method's module is imported inside its function, so that only the worker that 
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from pyasp.valves.logic.layout import Layout
@@ -13,7 +14,7 @@ from pyasp.valves.options import ValveOptions
 from pyasp.valves.portfolio import auto, pressure
 from pyasp.valves.portfolio.edits import heeding_edits
 from pyasp.valves.portfolio.lanes import Lane, run_lanes
-from pyasp.valves.portfolio.proposals import fall_back, searched
+from pyasp.valves.portfolio.proposals import fall_back, post_sure_placement, searched
 from pyasp.valves.problem.scaling import scale
 
 Plan = Callable[[Board, ValveOptions], list[Lane]]
@@ -41,6 +42,18 @@ def post_quick_bounds(board: Board, options: ValveOptions) -> None:
         board.prove(budget, demands.raised(bound) if demands else bound)
 
 
+def _with_bounds(lanes: list[Lane]) -> list[Lane]:
+    """The first of several lanes starts with them: a further worker would hold one more copy of the city."""
+    if len(lanes) == 1:
+        return [*lanes, Lane(post_quick_bounds)]
+    return [replace(lanes[0], work=partial(_after_bounds, lanes[0].work)), *lanes[1:]]
+
+
+def _after_bounds(work: Callable[[Board, ValveOptions], None], board: Board, options: ValveOptions) -> None:
+    post_quick_bounds(board, options)
+    work(board, options)
+
+
 def _one_lane(work: Callable[[Board, ValveOptions], None]) -> Plan:
     return lambda board, options: [Lane(work)]
 
@@ -64,7 +77,9 @@ def fill_board(board: Board, options: ValveOptions, tick: Callable[[], None]) ->
         if board.problem.pressure and options.encoding in METHODS:
             lanes = pressure.around(lanes, options)
         if board.problem.graph.links > _QUICK_LINKS:
-            lanes.append(Lane(post_quick_bounds))
+            lanes = _with_bounds(lanes)
+            if options.encoding == "auto":
+                post_sure_placement(board, options)
         else:
             post_quick_bounds(board, options)
         with pressure.time_to_simulate(board, tick):

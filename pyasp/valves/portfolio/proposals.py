@@ -31,6 +31,12 @@ def post_first_placements(board: Board, options: ValveOptions, budgets: Sequence
                 _post(board, searched(board, budget, options.seed))
 
 
+def post_sure_placement(board: Board, options: ValveOptions) -> None:
+    """On a city a short limit may end the workers before their first placement, so the parent makes one."""
+    if options.warm_start and not (board.problem.rules or board.problem.pressure):
+        _post(board, searched(board, board.budgets[0], options.seed))
+
+
 def break_ties(board: Board, options: ValveOptions) -> None:
     """Spend what `worst` leaves of each budget on `expected`."""
     if board.problem.objective == "worst" and options.warm_start:
