@@ -19,8 +19,6 @@ from pyasp.valves.problem.statement import Problem
 # The length of the first round, in moves for each site.
 FIRST_ROUND = 25
 _HEATS = (0.15, 0.35)
-# Prices and limits put higher ridges between placements, so some of their rounds are up to so many times hotter.
-_RUGGED = 6
 _STAGES, _LONGEST_STAGE = 32, 200_000
 _REPAIRS = 8
 # The share of a run that is kept for mending sectors over a limit.
@@ -93,8 +91,6 @@ class Rounds:
         board, whole = self._board, self._annealer
         nearest = board.nearest(job.budget)
         places, hot = nearest.places if nearest else job.start, self._chance.uniform(*_HEATS)
-        if self._problem.limits or self._problem.prices:
-            hot *= _RUGGED ** self._chance.random() ** 2
         if nearest and nearest.excess and job.length > FIRST_ROUND:
             # Levelling down to no limit at all heeds only the policy's limits, and ends once they are met.
             aim, heat = Aim(job.budget, True, math.inf), hot * 10 ** self._chance.random()
