@@ -1,11 +1,13 @@
-"""A damaged cache of a compiled kernel heals."""
+"""Compiled kernels: their parts, their arguments and their cache."""
 
+import ctypes
 import importlib
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from pyasp.compiling import compiled
+from pyasp.compiling import bundled, compiled, register_kernel
 
 DAMAGE = {
     "empty": lambda content: b"",
@@ -30,3 +32,34 @@ def test_a_damaged_cache_is_written_anew(ending, damage, tmp_path, monkeypatch):
     path.write_bytes(DAMAGE[damage](path.read_bytes()))
     assert not run().cache_hits
     assert run().cache_hits
+
+
+KERNEL = """
+from typing import Any, NamedTuple
+
+class Tables(NamedTuple):
+    records: Any
+    numbers: Any
+    ask: Any
+
+def scaled(amount, factor):
+    return amount * factor
+
+def fill(tables):
+    for index in range(len(tables.records)):
+        tables.numbers[index] = scaled(tables.records[index].count, factor=2) + 1
+        tables.records[index].size = tables.ask(scaled(0.5, index))
+"""
+
+
+def test_a_kernel_calls_its_parts_and_reads_and_writes_a_bundle(tmp_path, monkeypatch):
+    (tmp_path / "filling.py").write_text(KERNEL)
+    monkeypatch.syspath_prepend(tmp_path)
+    module = importlib.import_module("filling")
+    register_kernel([module])
+    records = np.array([(3, 0), (-4, 0), (5, 0)], [("count", np.int32), ("size", float)])
+    ask = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)(lambda number: number + 10)
+    tables = module.Tables(records, np.zeros(4, np.int32), ask)
+    compiled(module.fill, allocates=False)(bundled(tables))
+    assert tables.numbers.tolist() == [7, -7, 11, 0]
+    assert records["size"].tolist() == [10, 10.5, 11]

@@ -19,6 +19,7 @@ from pyasp.valves.methods.search.kernel import (
     pieces,
     records,
     sectors,
+    starts,
 )
 from pyasp.valves.methods.search.kernel.records import Memory
 from pyasp.valves.methods.search.model.arrays import blank
@@ -28,7 +29,9 @@ _Correct = CFUNCTYPE(c_double, c_int64, c_int64, c_double, c_double, c_double, c
 
 
 def _entry_point() -> Callable[[Memory, float, bool], Any]:
-    version = register_kernel((annealing, energy, gates, limits, losses, moves, pieces, records, sectors))
+    version = register_kernel(
+        (annealing, energy, gates, limits, losses, moves, pieces, records, sectors, starts)
+    )
 
     def anneal(memory: Memory, work: float, fresh: bool) -> int:
         annealing.anneal(memory, work, fresh)
@@ -41,7 +44,10 @@ _anneal = _entry_point()
 
 
 def _memory(tables: list[np.ndarray], room: int, correct: Callable[..., float] | None) -> Memory:
-    parts: list[Any] = [*(table.copy() for table in tables), *(np.zeros(room, int) for _ in range(LISTS))]
+    parts: list[Any] = [
+        *(table.copy() for table in tables),
+        *(np.zeros(room, np.int32) for _ in range(LISTS)),
+    ]
     parts.append(_Correct(correct or (lambda *_: 0.0)))
     return Memory(*parts)
 

@@ -21,6 +21,8 @@ FIRST_ROUND = 25
 _HEATS = (0.15, 0.35)
 _STAGES, _LONGEST_STAGE = 32, 200_000
 _REPAIRS = 8
+# Levelling lets idle valves go. The tie-break that puts them back gets this share, or so many moves for each site.
+_TIE_SHARE, _TIE_MOVES = 0.15, 15
 # The share of a run that is kept for mending sectors over a limit.
 _RELIEF = 0.2
 # Few valves on a large network: a placement with so many times more still has so many sites for each.
@@ -71,6 +73,7 @@ class Rounds:
         self._effort, self._chance = effort, chance
         self.kind = Annealer
         self._annealer: Annealer | None = None
+        self._end = 0.0  # the effort spent when this round ends, as planned
 
     @cached_property
     def _floor(self) -> float:
@@ -85,14 +88,13 @@ class Rounds:
         )
 
     def play(self, job: Job, moves: float) -> Iterator[None]:
-        """Where the user's rules object to the result, repair it and anneal around the repair."""
         if self._annealer is None or type(self._annealer) is not self.kind:
             self._annealer = self.kind(self._model, self._chance.random())
-        board, whole = self._board, self._annealer
-        nearest = board.nearest(job.budget)
+        whole, nearest = self._annealer, self._board.nearest(job.budget)
         places, hot = nearest.places if nearest else job.start, self._chance.uniform(*_HEATS)
+        self._end = self._effort.spent + moves
         if nearest and nearest.excess and job.length > FIRST_ROUND:
-            # Levelling down to no limit at all heeds only the policy's limits, and ends once they are met.
+            # Levelling with no cap heeds only the policy's limits, and ends once they are met.
             aim, heat = Aim(job.budget, True, math.inf), hot * 10 ** self._chance.random()
             places = yield from self._cooled(whole, places, aim, moves / 3, heat)
             moves *= 2 / 3
@@ -100,30 +102,33 @@ class Rounds:
             moves /= 2
             rough = yield from self._coarsely(whole, job, places, moves)
             places, hot = rough, hot if rough == places else hot / 2
-        annealer = whole
-        job.start = places = yield from self._annealed(annealer, job, places, moves, hot)
-        for _ in range(_REPAIRS):
-            if self._offer(whole, places, job.budget):
-                return
-            self._effort.spend(_REPAIR_PER_LINK * self._problem.graph.links)
-            repaired = board.rules.nearest(places, job.budget, board.seconds_left())
-            if repaired is None or not self._offer(whole, repaired, job.budget) or not self._effort.seconds():
-                return
-            model = self._model.narrowed(_narrowed(annealer.model.problem, places, repaired))
-            annealer = self.kind(model, self._chance.random())
-            places = yield from self._annealed(annealer, job, repaired, moves / 4, _HEATS[0] / 2)
-        self._offer(whole, places, job.budget)
+        job.start = yield from self._annealed(whole, job, places, moves, hot)
+        yield from self._offer_or_repair(whole, job, moves)
 
     def _coarsely(self, whole: Annealer, job: Job, places: Places, moves: float) -> _Placing:
         """Anneal with valves only where a much finer placement has them, so that whole districts move at once."""
         budget = finer_budget(self._model, job.budget)
         assert job.finer is not None and budget is not None
-        job.finer = yield from self._cooled(
-            whole, job.finer, Aim(budget, False, math.inf), moves / 2, _HEATS[1]
-        )
+        aim = Aim(budget, False, math.inf)
+        job.finer = yield from self._cooled(whole, job.finer, aim, moves / 2, _HEATS[1])
         annealer = self.kind(self._model.coarsened(job.finer | places), self._chance.random())
         self._effort.spend(_MODEL_PER_LINK * self._problem.graph.links)
         return (yield from self._annealed(annealer, job, places, moves / 2, _HEATS[1]))
+
+    def _offer_or_repair(self, whole: Annealer, job: Job, moves: float) -> Iterator[None]:
+        """Where the user's rules object to a placement, have clingo repair it, and anneal around the repair."""
+        board, problem, places = self._board, self._problem, job.start
+        for _ in range(_REPAIRS):
+            if self._offer(whole, places, job.budget):
+                return
+            self._effort.spend(_REPAIR_PER_LINK * problem.graph.links)
+            repaired = board.rules.nearest(places, job.budget, board.seconds_left())
+            if repaired is None or not self._offer(whole, repaired, job.budget) or not self._effort.seconds():
+                return
+            problem = _narrowed(problem, places, repaired)
+            annealer = self.kind(self._model.narrowed(problem), self._chance.random())
+            places = yield from self._annealed(annealer, job, repaired, moves / 4, _HEATS[0] / 2)
+        self._offer(whole, places, job.budget)
 
     def _offer(self, whole: Annealer, places: Places, budget: int) -> bool:
         """Offer a placement, and its splice with the best, which another lane may have found meanwhile.
@@ -136,10 +141,8 @@ class Rounds:
         with self._effort.closing(2):
             if candidate := board.weigh(places):
                 board.post(candidate)
-            if nearest and (mixed := splice(whole, nearest.places, places, budget)) not in (
-                places,
-                nearest.places,
-            ):
+            mixed = splice(whole, nearest.places, places, budget) if nearest else places
+            if nearest and mixed not in (places, nearest.places):
                 board.offer(mixed)
         return candidate is not None
 
@@ -150,7 +153,8 @@ class Rounds:
         if not self.settled(job.budget):
             bound = self._board.bound(job.budget)
             aim = Aim(job.budget, True, max(self._floor, bound if bound < math.inf else 0.0))
-            places = yield from self._cooled(annealer, places, aim, moves * 0.85, hot)
+            tie_break = max(_TIE_SHARE * moves, min(moves / 2, _TIE_MOVES * len(annealer.model.sites)))
+            places = yield from self._cooled(annealer, places, aim, moves - tie_break, hot)
             hot /= 2
         rest = max(1.0, moves - (self._effort.spent - spent))
         return (yield from self._cooled(annealer, places, Aim(job.budget, False, 0.0), rest, hot))
@@ -172,14 +176,18 @@ class Rounds:
         return best if self._problem.rules and not self._board.rules.obeyed(mixed) else mixed
 
     def _cool(self, annealer: Annealer, places: Places, aim: Aim, moves: float, hot: float) -> Iterator[None]:
-        """One run of the kernel. It cools faster if time runs short."""
+        """One run of the kernel. If time runs short it cools faster, and leaves the rest of the round its share."""
+        effort = self._effort
+        share = moves / max(moves, self._end - effort.spent, 1e-9)
         annealer.start(places, aim, moves, hot)
-        self._effort.spend(len(self._model.sites) / 8)
+        effort.spend(len(self._model.sites) / 8)
         done, stage = 0.0, min(moves / _STAGES, _LONGEST_STAGE)
-        while done < (moves := min(moves, done + self._effort.left())):
+        planned = moves
+        while done < (moves := min(moves, share * (done + effort.left()))):
             made = annealer.advance(min(stage, moves - done), done / moves)
             if not made:
                 break
-            self._effort.spend(made)
+            effort.spend(made)
             done += made
             yield
+        self._end -= planned - moves

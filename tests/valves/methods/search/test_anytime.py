@@ -61,6 +61,13 @@ def test_at_the_floor_it_breaks_the_tie_and_ends_without_a_limit():
     assert best.expected <= 1.02 * searched(trunk, [20], objective="expected").best(20).value
 
 
+def test_its_steps_are_short_and_add_up_to_the_work():
+    board = Board(pose(TOWN, ValveOptions(objective="expected"))[0], [70])
+    work = list(search.steps(board, ValveOptions(work_limit=0.5)))
+    assert sum(work) == pytest.approx(0.5, rel=0.05) and max(work) < 0.05
+    assert board.best(70) == searched(TOWN, [70], objective="expected").best(70)
+
+
 def test_it_returns_at_the_time_limit():
     board = Board(pose(TOWN, ValveOptions())[0], [40], seconds=0.5)
     search.run(board, ValveOptions())

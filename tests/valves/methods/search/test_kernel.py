@@ -52,6 +52,15 @@ def test_totals_stay_true_over_many_moves(objective, policy):
             check_totals(annealer, budget)
 
 
+def test_totals_stay_true_when_moves_keep_to_one_spot(monkeypatch):
+    monkeypatch.setattr("pyasp.valves.methods.search.annealer._CACHED_SITES", 0)
+    for seed in range(10):
+        problem = with_policy(random_problem(seed, "worst", 25, 10), seed, ["valve", "dry"])
+        annealer, budget = started(compiled_annealer(), problem, seed, 12)
+        annealer.advance(3000, 0.0)
+        check_totals(annealer, budget)
+
+
 def test_a_sector_with_too_many_arcs_for_signs_is_walked(monkeypatch):
     monkeypatch.setattr(losses, "MOST_ROWS", 1)
     monkeypatch.setattr("pyasp.valves.methods.search.first.merging._LONGEST_RIM", 1)

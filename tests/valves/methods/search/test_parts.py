@@ -7,12 +7,17 @@ import sys
 
 import pytest
 
+from pyasp.network.generate import generate
 from pyasp.valves.methods.search import quick_placement, recut
 from pyasp.valves.methods.search.annealer import Annealer
+from pyasp.valves.methods.search.first import bulk, merging
 from pyasp.valves.methods.search.model import Model
 from pyasp.valves.methods.search.splice import splice
+from pyasp.valves.options import ValveOptions
+from pyasp.valves.posing.pose import pose
+from pyasp.valves.problem.scoring import score
 from tests import oracle
-from tests.valves.problems import optima, random_problem
+from tests.valves.problems import optima, random_problem, with_policy
 
 both_objectives = pytest.mark.parametrize("objective", ["worst", "expected"])
 
@@ -40,6 +45,34 @@ def test_a_quick_placement_is_valid_and_mostly_optimal_when_tiny(objective):
             assert problem.allows(places) and problem.cost(places) <= budget
             hits.append(value(problem, places) <= optimum + 1e-9)
     assert sum(hits) >= 0.9 * len(hits)
+
+
+def merge_in_bulk(monkeypatch, down_to):
+    for module in (bulk, merging):
+        monkeypatch.setattr(module, "FEW_SECTORS", down_to)
+
+
+@both_objectives
+def test_merging_in_bulk_gives_valid_placements(objective, monkeypatch):
+    merge_in_bulk(monkeypatch, 6)
+    for seed in range(30):
+        problem = random_problem(seed, objective, 25, 10, seed % 3 == 0)
+        problem = with_policy(problem, seed, ["prices"]) if seed % 2 else problem
+        budgets = [problem.least_cost + more for more in (500, 30, 10, 0)]
+        found = dict(merging.merged_placements(Model(problem), budgets))
+        assert list(found) == budgets
+        assert all(
+            problem.allows(places) and problem.cost(places) <= budget for budget, places in found.items()
+        )
+
+
+def test_merging_in_bulk_uses_the_budget_and_is_nearly_as_good(monkeypatch):
+    problem, _ = pose(generate(1500, seed=1), ValveOptions(objective="expected"))
+    _, one_by_one = next(merging.merged_placements(Model(problem), [300]))
+    merge_in_bulk(monkeypatch, 10)
+    _, in_bulk = next(merging.merged_placements(Model(problem), [300]))
+    assert 297 <= len(in_bulk) <= 300
+    assert score(problem.graph, in_bulk).expected < 1.2 * score(problem.graph, one_by_one).expected
 
 
 def test_a_start_keeps_its_worst_and_gains_in_expected():

@@ -38,7 +38,8 @@ class BulkMerger:
         self._floor = self._loss[self._links > 0].max(initial=0.0) + SLACK
         # By pair of adjacent sectors: their numbers, the price of the valves between, and the loss that both count.
         once = np.flatnonzero(arcs["joins"] & (arcs["tail"] < arcs["head"]))
-        self._set_pairs(arcs["tail"][once], arcs["head"][once], arcs["price"][once], np.abs(branch[once]))
+        tails, heads = arcs["tail"][once].astype(int), arcs["head"][once].astype(int)
+        self._set_pairs(tails, heads, arcs["price"][once], np.abs(branch[once]))
         self._chance = np.random.default_rng(0)
 
     def places(self) -> Places:
@@ -47,7 +48,9 @@ class BulkMerger:
     def merge_down_to(self, money: int) -> bool:
         """Whether that was reached while there were still many sectors. Merges that the problem demands come first."""
         while True:
-            forced = (self._saved >= BARRED) | (self._anchors[self._one] * self._anchors[self._other] == 0)
+            forced = (self._saved >= BARRED) | (
+                np.minimum(self._anchors[self._one], self._anchors[self._other]) == 0
+            )
             surplus = self._saved.sum() - money
             if forced.any():
                 self._merge(self._matched(self._ranked(forced)[: np.count_nonzero(forced)]))

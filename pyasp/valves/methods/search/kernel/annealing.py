@@ -2,9 +2,10 @@
 
 from pyasp.valves.methods.search.kernel.gates import switch_gates
 from pyasp.valves.methods.search.kernel.moves import try_move
-from pyasp.valves.methods.search.kernel.pieces import choose_arc, choose_piece, choose_site, draw
+from pyasp.valves.methods.search.kernel.pieces import choose_piece, draw
 from pyasp.valves.methods.search.kernel.records import SLACK, STEP, Memory, State
 from pyasp.valves.methods.search.kernel.sectors import load
+from pyasp.valves.methods.search.kernel.starts import choose_arc, choose_site, list_sores
 
 # How often a piece makes a new sector.
 NEW_CHANCE = 0.2
@@ -22,6 +23,7 @@ def lower_cap(memory: Memory) -> None:
     for label in range(state.labels):
         state.over += sectors[label].loss > state.best - SLACK
     state.work += state.labels * STEP / 4
+    list_sores(memory)
 
 
 def keep_if_best(memory: Memory) -> None:
@@ -71,6 +73,11 @@ def make_move(memory: Memory, ruled: bool) -> bool:
     return accepted
 
 
+def is_done(state: State) -> bool:
+    lawful = state.best_breach == 0 and state.best_excess == 0 and state.spent <= state.budget
+    return lawful and state.best <= state.floor + SLACK
+
+
 def anneal(memory: Memory, moves: float, fresh: bool) -> None:
     """Do so much work at the present heat. With `fresh`, first take in labels that were set from outside."""
     state = memory.state[0]
@@ -79,12 +86,11 @@ def anneal(memory: Memory, moves: float, fresh: bool) -> None:
         if state.levelling:
             lower_cap(memory)
     end, ruled, changed = state.work + moves, len(memory.gates) > 1, True
+    list_sores(memory)
     while True:
         if changed:
             keep_if_best(memory)
-        if state.work >= end or not (
-            state.best > state.floor + SLACK or state.best_breach or state.best_excess
-        ):
+        if state.work >= end or is_done(state):
             return
         state.work += 1
         changed = make_move(memory, ruled)

@@ -15,34 +15,6 @@ def draw(state: State) -> float:
     return ((state.random & 0xFFFFFFFF) + 0.5) * 2.0**-32
 
 
-def choose_arc(memory: Memory) -> int:
-    """An arc with a new valve: any, or one step on from the last, across its valve or along its sector's rim."""
-    state, number = memory.state[0], NONE
-    if state.stay > 0 and draw(state) < state.stay:
-        arc = memory.arcs[state.last_arc]
-        label = memory.sites[arc.tail].label
-        if label != memory.sites[arc.head].label:
-            number = arc.twin if draw(state) < 0.5 else arc.next
-        if number == NONE:
-            number = memory.sectors[label].rim
-    if number == NONE or not memory.arcs[number].joins:
-        number = memory.cut[int(draw(state) * state.cuts)]
-    state.last_arc = number
-    return number
-
-
-def choose_site(memory: Memory) -> int:
-    """Any site, or a neighbour of the last."""
-    state = memory.state[0]
-    if state.stay > 0 and draw(state) < state.stay:
-        site = memory.sites[state.last_site]
-        if site.end > site.first:
-            state.last_site = memory.arcs[site.first + int(draw(state) * (site.end - site.first))].head
-    else:
-        state.last_site = int(draw(state) * len(memory.sites))
-    return state.last_site
-
-
 def grow_piece(memory: Memory, start: int, most: int, kept: int) -> int:
     """Fill `piece` with up to `most` sites of a sector around `start`, avoiding those marked `kept`."""
     state, sites, arcs, piece = memory.state[0], memory.sites, memory.arcs, memory.piece

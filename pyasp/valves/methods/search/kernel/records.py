@@ -5,7 +5,10 @@ array with the same fields.
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
+
+# A number that is stored in 32 bits, so that more of a large network fits the processor's cache.
+Small = Annotated[int, "int32"]
 
 SIGN_BITS = 62
 # The price of a place where no valve may go: more than any budget.
@@ -27,24 +30,24 @@ class Site:
 
     demand: float = 0.0
     share: float = 0.0
-    links: int = 0
-    anchors: int = 0
+    links: Small = 0
+    anchors: Small = 0
     # What a correction knows it by, and whether that wants to hear of its sector.
     key: int = 0
-    watched: int = 0
-    first: int = 0
-    end: int = 0
-    label: int = 0
+    watched: Small = 0
+    first: Small = 0
+    end: Small = 0
+    label: Small = 0
     # Scratch for one move: stamps that tell whether a search has been here, and what it found.
     mark: int = 0
     visit: int = 0
-    group: int = 0
-    depth: int = 0
-    best_label: int = 0
+    group: Small = 0
+    depth: Small = 0
+    best_label: Small = 0
     changed: bool = False
     # What it counts for when it is dry.
-    first_count: int = 0
-    end_count: int = 0
+    first_count: Small = 0
+    end_count: Small = 0
 
 
 @dataclass(slots=True)
@@ -55,22 +58,22 @@ class Arc:
     Their `flow`s add up to minus the demand of that set, and their counts to what it counts for in each limit.
     """
 
-    head: int = 0
-    price: int = 0
+    head: Small = 0
     joins: bool = False
     feeds: bool = False
-    tail: int = 0
-    twin: int = 0
+    price: int = 0
+    tail: Small = 0
+    twin: Small = 0
     sign: int = 0
     flow: float = 0.0
     # While it leaves a sector: its neighbours in that sector's list, and its position in `Memory.cut`.
-    next: int = NONE
-    previous: int = NONE
-    slot: int = NONE
-    gate: int = 0  # that of its place in the user's rules, if any
-    beyond: int = 0  # the site behind its valve: the head, unless that is a link which is itself the valve
-    first_count: int = 0
-    end_count: int = 0
+    next: Small = NONE
+    previous: Small = NONE
+    slot: Small = NONE
+    gate: Small = 0  # that of its place in the user's rules, if any
+    beyond: Small = 0  # the site behind its valve: the head, unless that is a link which is itself the valve
+    first_count: Small = 0
+    end_count: Small = 0
 
 
 @dataclass(slots=True)
@@ -82,16 +85,16 @@ class Sector:
 
     demand: float = 0.0
     share: float = 0.0
-    links: int = 0
-    anchors: int = 0
+    links: Small = 0
+    anchors: Small = 0
     key: int = 0
-    watched: int = 0
-    size: int = 0
+    watched: Small = 0
+    size: Small = 0
     cut_off: float = 0.0
     loss: float = 0.0
     excess: int = 0
-    label: int = 0
-    rim: int = NONE
+    label: Small = 0
+    rim: Small = NONE
 
 
 @dataclass(slots=True)
@@ -187,6 +190,7 @@ class State:
     labels: int = 0  # no sector has this label or a higher one
     cuts: int = 0
     spares: int = 0
+    sores: int = 0
     changes: int = 0
 
 
@@ -206,6 +210,7 @@ class Memory(NamedTuple):
     cut: Any  # the arcs with a new valve
     spare: Any  # the labels that no sector has
     changed: Any  # the sites that have moved since the best placement
+    sore: Any  # the labels of the sectors that most need moves
     piece: Any
     rim: Any
     queue: Any

@@ -7,12 +7,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from pyasp.valves.methods.search.kernel.records import Small
+
 _Record = TypeVar("_Record")
 
 
 @functools.cache
 def _layout(kind: Any) -> np.dtype:
-    return np.dtype([(field.name, field.type) for field in dataclasses.fields(kind)], align=True)
+    fields = dataclasses.fields(kind)
+    return np.dtype(
+        [(field.name, np.int32 if field.type == Small else field.type) for field in fields], align=True
+    )
 
 
 def blank(kind: type, count: int) -> np.ndarray:

@@ -59,7 +59,9 @@ class Model:
         self.tallies, self.counts = self._count_limits(tree)
         self.walking = not self.arcs["feeds"].all() or any(limit.dry for limit in problem.limits)
         once = self.arcs["joins"] & (self.arcs["tail"] < self.arcs["head"])
-        self.joints = Joints(self.place_of[once], *(self.arcs[name][once] for name in Joints._fields[1:]))
+        self.joints = Joints(
+            self.place_of[once], *(self.arcs[name][once].astype(int) for name in Joints._fields[1:])
+        )
 
     def narrowed(self, problem: Problem) -> "Model":
         """The model of the same problem with more places settled."""
