@@ -38,7 +38,7 @@ def test_it_finds_the_optima_under_random_policies(objective):
     for seed in seeds(8):
         problem = with_policy(random_problem(seed, objective, 5, 2, seed % 4 == 0), seed)
         truth = optima(problem, 3)
-        board = searched(problem, truth)
+        board = searched(problem, truth, 0.3)
         found = {budget: best.value if (best := board.best(budget)) else float("inf") for budget in truth}
         assert found == pytest.approx(truth), seed
 
