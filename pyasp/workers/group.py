@@ -1,121 +1,25 @@
-"""Run functions in processes that can be stopped at any moment, and that end with their parent.
-
-clingo cannot be interrupted while it grounds, so a time limit needs a process to kill. `multiprocessing`
-would import the caller's main script again wherever there is no fork; these workers do not.
-"""
+"""The parent's side: starting, hearing and stopping workers."""
 
 import contextlib
-import gc
 import math
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import threading
 import time
-import traceback
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import IO, Any, Self, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, Self, TypeVar
 
-from pyasp.errors import AsphydroError
+from pyasp.workers.inside import Channel
+from pyasp.workers.messages import Finished, Finishing, WorkerDiedError, unpickled
 
 _Result = TypeVar("_Result")
 _BOOTSTRAP = (
     "import os, pickle, sys; line = os.fdopen(os.dup(0), 'rb'); sys.path[:] = pickle.load(line); "
-    "from pyasp.workers import serve; serve(line)"
+    "from pyasp.workers.inside import serve; serve(line)"
 )
-
-
-@dataclass(frozen=True)
-class Finished:
-    """A worker's last message: what its function returned, or why it did not return."""
-
-    value: Any = None
-    error: BaseException | None = None
-
-
-@dataclass(frozen=True)
-class _Finishing:
-    """Whether the worker is inside `finishing`."""
-
-    now: bool
-
-
-class WorkerDiedError(RuntimeError):
-    """The process ended without a word: it crashed or was killed."""
-
-
-def _unpickled(stream: IO[bytes]) -> Iterator[Any]:
-    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            yield pickle.load(stream)
-
-
-class Channel:
-    """A worker's end of the line to its parent."""
-
-    def __init__(self, out: IO[bytes]) -> None:
-        self._out = out
-        self._lock = threading.Lock()
-        self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-
-    def send(self, message: object) -> None:
-        data = pickle.dumps(message)
-        with self._lock:
-            try:
-                self._out.write(data)
-                self._out.flush()
-            except OSError:
-                _LIFE.leave(1)
-
-
-class _Life:
-    """Of this process, if it is a worker."""
-
-    def __init__(self) -> None:
-        self.channel: Channel | None = None
-        self.busy = threading.RLock()
-        # The clock of `working_seconds` stands still while the process is busy.
-        self.busy_seconds, self.busy_since = 0.0, math.inf
-
-    def tell(self, finishing: bool) -> None:
-        if self.channel:
-            self.channel.send(_Finishing(finishing))
-
-    def leave(self, status: int) -> None:
-        # Whoever reads the parent's output must not have to wait for this process.
-        for stream in (1, 2):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-        with self.busy:
-            os._exit(status)
-
-
-_LIFE = _Life()
-
-
-@contextlib.contextmanager
-def finishing() -> Iterator[None]:
-    """For a few seconds of work whose result is stored for later runs, such as compiling.
-
-    A worker that is stopped meanwhile is let go instead: nobody waits for it, and it ends right after this block.
-    """
-    with _LIFE.busy:
-        _LIFE.busy_since = time.monotonic()
-        _LIFE.tell(True)
-        try:
-            yield
-        finally:
-            _LIFE.busy_seconds += max(0.0, time.monotonic() - _LIFE.busy_since)
-            _LIFE.busy_since = math.inf
-            _LIFE.tell(False)
-
-
-def working_seconds() -> float:
-    """A clock that leaves out the time inside `finishing`."""
-    return min(time.monotonic(), _LIFE.busy_since) - _LIFE.busy_seconds
 
 
 class Worker:
@@ -184,8 +88,8 @@ class Worker:
     def _read(self, inbox: "queue.SimpleQueue[tuple[Worker, Any]]") -> None:
         assert self.process.stdout
         with self.process.stdout as stream:
-            for message in _unpickled(stream):
-                if isinstance(message, _Finishing):
+            for message in unpickled(stream):
+                if isinstance(message, Finishing):
                     self._finishing = message.now
                     continue
                 inbox.put((self, message))
@@ -247,42 +151,3 @@ def call_within(seconds: float, function: Callable[..., _Result], *arguments: ob
 
 def _call(_: Channel, function: Callable[..., Any], *arguments: object) -> Any:
     return function(*arguments)
-
-
-def fits_in_memory(estimated_bytes: float) -> bool:
-    """Estimates are rough, so one has to fit twice."""
-    import psutil
-
-    return estimated_bytes < psutil.virtual_memory().available / 2
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def serve(line: IO[bytes]) -> None:
-    """The main function of a worker process."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    channel = _LIFE.channel = Channel(os.fdopen(os.dup(1), "wb"))
-    os.dup2(2, 1)  # what a library prints must not mix with the messages
-    # On Windows a thread that waits on standard input blocks the loading of libraries, so `line` is a copy.
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    # A large network is millions of objects that all stay, so collecting among them is time lost.
-    gc.disable()
-    function, arguments = pickle.load(line)
-    gc.freeze()
-    gc.enable()
-
-    def listen() -> None:
-        for message in _unpickled(line):
-            channel.inbox.put(message)
-        _LIFE.leave(1)  # the parent is gone
-
-    threading.Thread(target=listen, daemon=True).start()
-    try:
-        channel.send(Finished(function(channel, *arguments)))
-    except (AsphydroError, MemoryError) as error:
-        channel.send(Finished(error=error))
-    except Exception:
-        channel.send(Finished(error=RuntimeError(traceback.format_exc())))
-    _LIFE.leave(0)
