@@ -35,8 +35,17 @@ SECONDS, MEGABYTES, SPEEDUP, LARGE_LINKS, LARGE_VALVES = 60, 2000, 30, 1300, 200
 # Two runs of the same search differ by about this much.
 SCATTER = 1.005
 PRESSURE = ("--pressure", 20, "--at", "0:00")
-# With short steps an empty tank cannot flow on for long, and with damping a pump against a dead end balances.
-CAREFUL = ("[TIMES]", "Hydraulic Timestep 0:01", "[OPTIONS]", "Accuracy 0.001", "Damplimit 0.1")
+# Runs the other scorer on one sector, and prints how many of its steps ran out of trials.
+UNSETTLED = """
+import json, sys
+sys.path.insert(0, sys.argv[1])
+from pressure import delivered, tk
+solve, over = tk.runH, []
+tk.runH = lambda ph: (solve(ph), over.append(tk.getstatistic(ph, tk.ITERATIONS) > tk.getoption(ph, tk.TRIALS)))[0]
+sector = json.load(sys.stdin)
+delivered(sys.argv[2], sector["links"], sector["nodes"], float(sys.argv[3]))
+print(sum(over))
+"""
 OWN_VALVES = ("--model-valves", "TCV")
 
 
@@ -68,7 +77,10 @@ def agreement(arguments: argparse.Namespace, scratch: Path) -> bool:
 def compared(
     path: Path, sectors: list[dict[str, Any]], hours: int, arguments: argparse.Namespace, scratch: Path
 ) -> tuple[int, int]:
-    """How many losses are apart, and how many of those stay so when the other scorer takes more care."""
+    """How many losses are apart, and how many of those no fault of the other scorer explains.
+
+    It lets an empty tank flow on to the end of a step, which short steps mend, and it uses flows that have not settled.
+    """
 
     def theirs(model: Path, some: list[dict[str, Any]]) -> list[float]:
         listed = saved({"sectors": some}, scratch / "sectors.json")
@@ -83,12 +95,17 @@ def compared(
     pairs = zip(sectors, theirs(path, sectors), strict=True)
     apart = [(each, other) for each, other in pairs if abs(each["loss"] - other) > max(0.01 * other, least)]
     editor, unexplained = Editor(inp), 0
-    editor.add(*CAREFUL)
+    editor.add("[TIMES]", "Hydraulic Timestep 0:01")
     (careful := scratch / "careful.inp").write_text(editor.done().text, inp.codec)
     for (sector, other), finer in zip(apart, theirs(careful, [each for each, _ in apart]), strict=True):
         mine = sector["loss"]
-        print(f"{path.stem}, {hours} hours: ours {mine:.4f}, theirs {other:.4f}, and with care {finer:.4f}")
-        unexplained += abs(mine - finer) > max(0.01 * finer, least, abs(mine - other) / 4)
+        count = [arguments.python, "-c", UNSETTLED, arguments.folder, path, str(hours)]
+        steps = int(subprocess.check_output(count, input=json.dumps(sector), text=True))
+        print(
+            f"{path.stem}, {hours} hours: ours {mine:.4f}; theirs {other:.4f} with {steps} unsettled steps, "
+            f"and {finer:.4f} with steps of a minute"
+        )
+        unexplained += not steps and abs(mine - finer) > max(0.01 * finer, least, abs(mine - other) / 4)
     return len(apart), unexplained
 
 

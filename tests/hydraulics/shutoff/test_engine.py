@@ -74,6 +74,21 @@ def test_a_tank_that_has_run_empty_supplies_nobody():
         assert engine.usual[0] == pytest.approx(supply, abs=1e-3)
 
 
+@pytest.mark.parametrize("hour", [3, 10, 22])
+def test_a_later_start_goes_on_as_the_run_itself_does(hour):
+    # At this pressure most junctions feel every change of a tank or a pump.
+    def litres(at, hours):
+        return Engine(Setup(read_inp("Net3"), 60, at * HOUR, hours * HOUR)).usual * hours
+
+    assert litres(hour, 5) == pytest.approx(litres(0, hour + 5) - litres(0, hour), rel=1e-4, abs=1e-3)
+
+
+def test_a_control_valve_keeps_the_setting_that_it_has_been_given():
+    valve = "[JUNCTIONS]\nc 0 8\n[VALVES]\nv a c 200 PRV 30\n[CONTROLS]\nLINK v 5 AT TIME 1\nLINK v CLOSED AT TIME 3\n"
+    engines = [line(valve + "LINK v OPEN AT TIME 5\n", at=hour * HOUR) for hour in (0, 2, 4, 6)]
+    assert [gets(engine, "c") for engine in engines] == pytest.approx([8, 4, 0, 8], abs=1e-3)
+
+
 def test_timed_controls_carry_on():
     engine = line("[CONTROLS]\nLINK feed CLOSED AT TIME 3\n", at=2 * HOUR, seconds=4 * HOUR)
     assert gets(engine, "a", "riser") == pytest.approx(2.5, abs=1e-3)
