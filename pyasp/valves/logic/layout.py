@@ -48,6 +48,11 @@ class Layout:
         return [name for name in (bound, self.minimiser) if name]
 
     @property
+    def with_pressure(self) -> str:
+        """The add-on that takes the place of `objective` once EPANET corrects the losses."""
+        return f"pressure/{self._options.objective}.lp"
+
+    @property
     def rule_checkers(self) -> list[Path]:
         """The files that give a user's rules their meaning, whatever the encoding."""
         names = ("rules/check.lp", "rules/losses.lp", "shared/dry.lp") if self._options.rules else ()
@@ -69,9 +74,8 @@ class Layout:
     @cached_property
     def edits(self) -> list[Path]:
         """The files that no release shipped. With any, nothing is known about what the program allows."""
-        return edited(
-            [*self.base, *map(self.file, self.objective), *self.switches.values(), *self.rule_checkers]
-        )
+        objective = self.objective + [self.with_pressure] * bool(self._options.pressure)
+        return edited([*self.base, *map(self.file, objective), *self.switches.values(), *self.rule_checkers])
 
     def is_safe(self, switch: str) -> bool:
         """Whether a reduction is sound, or else the user's own choice: by its flag, or by editing its file."""

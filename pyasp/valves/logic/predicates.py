@@ -170,3 +170,29 @@ class Mirror(Predicate, name="mirror"):
 
 class Chosen(Predicate, name="chosen"):
     sector: int
+
+
+class Delivered(Predicate, name="delivered"):
+    element: Node | LinkElement
+    amount: int
+
+
+class DrawnAlong(Predicate, name="drawn_along"):
+    link: str
+
+
+class Finding(Predicate, name="finding"):
+    round: int
+    finding: int
+    first: Node | LinkElement
+
+
+class FindingHolds(Predicate, name="finding_holds"):
+    finding: int
+    element: Node | LinkElement
+
+
+class FindingAdds(Predicate, name="finding_adds"):
+    finding: int
+    link: str
+    weight: int

@@ -1,12 +1,14 @@
 """Placements with pressure against brute force, with losses from fresh EPANET runs."""
 
 import random
+import shutil
 
 import pytest
 
 from pyasp.files import encoding_path
 from pyasp.hydraulics.shutoff.solver import Solver, UnsolvedError
 from pyasp.network import Valve
+from pyasp.valves.logic.layout import Layout
 from pyasp.valves.methods.board import Board
 from pyasp.valves.methods.bounds import quick_bounds
 from pyasp.valves.options import ValveOptions
@@ -79,6 +81,17 @@ def test_rules_and_an_own_encoding_act(objective, save):
         return not places & {0, 1} and bool(places & {2, 3})
 
     check(town, *proved(network, 3, objective=objective, encoding=own, rules=rules, warm_start=False), accept)
+
+
+def test_an_edited_objective_acts_and_is_known_to_be_edited(tmp_path):
+    copy = shutil.copytree(encoding_path("valves/reach.lp").parent, tmp_path / "valves")
+    with (copy / "pressure" / "worst.lp").open("a") as file:
+        file.write('#program base. :- valve("up", _).')
+    town, given = leaky_town(), {"encoding": copy / "reach.lp", "warm_start": False}
+    assert Layout(ValveOptions(pressure=20, **given)).edits and not Layout(ValveOptions(**given)).edits
+    board, budget = proved(town.network(), 4, **given)
+    least = optimum(town, board.problem, budget, lambda places: not places & {8, 9})
+    assert board.best(budget).value == pytest.approx(least, abs=NOISE)
 
 
 def test_nothing_is_proved_past_a_shut_off_that_epanet_cannot_solve(monkeypatch):

@@ -23,32 +23,6 @@ from pyasp.valves.problem.scaling import LARGEST_TOTAL, Scale
 from pyasp.valves.problem.statement import Problem
 
 
-class Delivered(Predicate, name="delivered"):
-    element: asp.Node | asp.LinkElement
-    amount: int
-
-
-class DrawnAlong(Predicate, name="drawn_along"):
-    link: str
-
-
-class Finding(Predicate, name="finding"):
-    round: int
-    finding: int
-    first: asp.Node | asp.LinkElement
-
-
-class FindingHolds(Predicate, name="finding_holds"):
-    finding: int
-    element: asp.Node | asp.LinkElement
-
-
-class FindingAdds(Predicate, name="finding_adds"):
-    finding: int
-    link: str
-    weight: int
-
-
 class PressureFacts(Facts):
     """`counted` is the graph whose loss the program derives by itself. Amounts are rounded down."""
 
@@ -78,9 +52,11 @@ class PressureFacts(Facts):
         steps, links, nodes = self.delivered.steps, self.link_ids, self.graph.nodes
         return super()._groups() | {
             ("delivered", 2): lambda: (
-                Delivered(self.element(e), steps[e]) for e in self.consumers if steps[e]
+                asp.Delivered(self.element(e), steps[e]) for e in self.consumers if steps[e]
             ),
-            ("drawn_along", 1): lambda: (DrawnAlong(links[each - nodes]) for each in sorted(self._halved)),
+            ("drawn_along", 1): lambda: (
+                asp.DrawnAlong(links[each - nodes]) for each in sorted(self._halved)
+            ),
         }
 
     def held(self, sector: Collection[int]) -> tuple[int, ...]:
@@ -91,20 +67,20 @@ class PressureFacts(Facts):
 
     def finding(self, turn: int, number: int, held: tuple[int, ...], uncounted: float) -> list[clingo.Symbol]:
         graph = self.graph
-        facts: list[Predicate] = [Finding(turn, number, self.element(held[0]))]
-        facts += (FindingHolds(number, self.element(each)) for each in held)
+        facts: list[Predicate] = [asp.Finding(turn, number, self.element(held[0]))]
+        facts += (asp.FindingHolds(number, self.element(each)) for each in held)
         links = {each - graph.nodes for each in held if each >= graph.nodes}
         links.update(place // 2 for node in held if node < graph.nodes for place in graph.places_at[node])
         for link in sorted(links):
             if (weight := math.floor(graph.share[link] * uncounted / self.delivered.unit)) > 0:
-                facts.append(FindingAdds(number, self.link_ids[link], weight))
+                facts.append(asp.FindingAdds(number, self.link_ids[link], weight))
         return symbols(facts)
 
 
 class _PressureLayout(Layout):
     @property
     def objective(self) -> list[str]:
-        return [f"pressure/{self._options.objective}.lp"]
+        return [self.with_pressure]
 
 
 class PressureProgram(Program):
