@@ -24,6 +24,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def register_kernel(modules: Sequence[ModuleType]) -> int:
     """Let compiled code call the functions of these modules, which allocate nothing.
 
+    They may not recurse or have default arguments.
+
     Returns a number that changes with their source. numba keys its cache by the entry point's own file and
     closure, so the entry point must hold that number in its closure.
     """

@@ -10,12 +10,11 @@ from typing import Any
 
 import numba
 import numpy as np
-from llvmlite import ir
 from numba import extending
-from numba.core import types
+from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
 
-_WORD = ir.IntType(64)
+_WORD = cgutils.intp_t
 
 
 class _Bundle:
@@ -23,7 +22,7 @@ class _Bundle:
 
     def __init__(self, members: Any) -> None:
         self._members = members  # keeps them alive
-        self._words = np.array([_words(each) for each in members], np.int64)
+        self._words = np.array([_words(each) for each in members], np.intp)
         self.address = self._words.ctypes.data
         kinds = tuple(zip(members._fields, map(_kind, members), strict=True))
         self._numba_type_ = _BundleType(type(members).__name__, kinds)
@@ -112,18 +111,18 @@ def _member(context: Any, builder: Any, bundle: _BundleType, words: Any, name: s
 
 @extending.type_callable(len)
 def _type_length(_: Any) -> Any:
-    return lambda items: types.int64 if isinstance(items, _ItemsType) else None
+    return lambda items: types.intp if isinstance(items, _ItemsType) else None
 
 
 @extending.type_callable(operator.getitem)
 def _type_reading(_: Any) -> Any:
-    return lambda items, index: items.item(items, types.int64) if isinstance(items, _ItemsType) else None
+    return lambda items, index: items.item(items, types.intp) if isinstance(items, _ItemsType) else None
 
 
 @extending.type_callable(operator.setitem)
 def _type_writing(_: Any) -> Any:
     return lambda items, index, value: (
-        types.none(items, types.int64, items.item) if isinstance(items, _ItemsType) else None
+        types.none(items, types.intp, items.item) if isinstance(items, _ItemsType) else None
     )
 
 
@@ -139,14 +138,14 @@ def _item_address(context: Any, builder: Any, signature: Any, values: Any) -> An
     return builder.gep(start, [values[1]], inbounds=True)
 
 
-@extending.lower_builtin(operator.getitem, _ItemsType, types.int64)
+@extending.lower_builtin(operator.getitem, _ItemsType, types.intp)
 def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.unpack_value(
         builder, signature.args[0].item, _item_address(context, builder, signature, values)
     )
 
 
-@extending.lower_builtin(operator.setitem, _ItemsType, types.int64, types.Any)
+@extending.lower_builtin(operator.setitem, _ItemsType, types.intp, types.Any)
 def _write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     context.pack_value(
         builder, signature.args[0].item, values[2], _item_address(context, builder, signature, values)

@@ -69,9 +69,9 @@ class Annealer:
     def __init__(self, model: Model, seed: object) -> None:
         self.model = model
         self._hot, self._strict = 0.0, False
-        self._corrector = model.correction and Corrector(
-            model.correction, model.total, self._members, self._spend
-        )
+        self._corrector = None
+        if model.correction:
+            self._corrector = Corrector(model.correction, model.total, self._members, self._spend)
         state = State(
             walking=model.walking,
             correcting=bool(model.correction),
@@ -92,7 +92,7 @@ class Annealer:
         return self.memory.state[0]
 
     def start(self, places: Places, aim: Aim, moves: float, hot: float) -> None:
-        """Begin a run of about so many moves, from a placement within the budget."""
+        """Begin a run of about so many moves, from a placement that `best` keeps if nothing beats it."""
         model, state, limit = self.model, self.state, aim.limit / self.model.total
         parted, prices = model.parted(places), model.joints.price
         state.budget = min(aim.budget - model.problem.least_cost, int(prices[prices < BARRED].sum()))

@@ -130,8 +130,9 @@ class Search:
             pool = ThreadPoolExecutor(1)
             self._compiling = pool.submit(_compiled_annealer)
             pool.shutdown(wait=False)
-            worthless = effort.repeatable or self._sites >= _PLAIN_MOVES
-            patient = worthless or self._lane == 0 or effort.seconds() > _COMPILE_SECONDS
+            if effort.repeatable:  # even the number of pauses must not depend on the clock
+                wait([self._compiling])
+            patient = self._sites >= _PLAIN_MOVES or self._lane == 0 or effort.seconds() > _COMPILE_SECONDS
             end = math.inf if patient else time.monotonic() + _LOAD_SECONDS
             while time.monotonic() < end and not wait([self._compiling], 0.1).done:
                 yield
@@ -145,10 +146,8 @@ class Search:
         self._chance.shuffle(jobs := jobs[:])
         jobs = sorted(jobs, key=lambda job: job.length)[: max(1, int(min(moves / fewest, len(jobs))))]
         for index, job in enumerate(sorted(jobs, key=lambda job: job.budget)):
-            share, wanted = (
-                min(moves / len(jobs), self._effort.left() / (len(jobs) - index)),
-                self._moves_wanted(job),
-            )
+            share = min(moves / len(jobs), self._effort.left() / (len(jobs) - index))
+            wanted = self._moves_wanted(job)
             if (allowed := min(job.length * self._sites, share, wanted)) <= 0:
                 continue
             before = board.nearest(job.budget)
