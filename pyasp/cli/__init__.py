@@ -74,7 +74,7 @@ def _orderly_termination() -> Iterator[None]:
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # on a city, full collections would take a third of reading and reporting
+    gc.set_threshold(500_000)  # on a city, collections would take a third of reading and reporting
     try:
         with _orderly_termination():
             app(prog_name="asphydro")

@@ -62,6 +62,8 @@ class _Table:
         return self._defaults | item
 
     def more(self, item: dict[str, Any]) -> dict[str, Any]:
+        if item.keys().isdisjoint(self._more):
+            return {}
         given = {key: item[key] for key in self._more if item.get(key) is not None}
         fitting = {key: value for key, value in given.items() if type(value) in _TYPES[key]}
         self._foreign |= dict.fromkeys(key for key in given if key not in fitting)
