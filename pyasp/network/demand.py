@@ -24,6 +24,8 @@ def _in_customers(network: Network) -> Network:
     at_node: dict[object, float] = defaultdict(float)
     on_link: dict[object, float] = defaultdict(float)
     for customer in network.customers:
+        if customer.node in network.dead_nodes or customer.link in network.dead_links:
+            continue
         if customer.link is None:
             at_node[customer.node] += customer.count
         else:
@@ -42,7 +44,7 @@ def _on_pipes(network: Network) -> Network:
     """Spread each junction's demand over its pipes, by length. A junction without a pipe keeps its own."""
     pipes_at = defaultdict(list)
     for link in network.links:
-        if link.is_pipe:
+        if link.is_pipe and link.id not in network.dead_links:
             pipes_at[link.start].append(link)
             pipes_at[link.end].append(link)
     added: dict[object, float] = defaultdict(float)

@@ -12,7 +12,7 @@ from pyasp.errors import InputError
 from pyasp.network.formats.text import listed
 from pyasp.network.model import Id, Link, Network, Node, Reading, Valve, amended
 from pyasp.network.tables.layers import LayerSource, read_layer
-from pyasp.network.unsupplied import keep_supplied
+from pyasp.network.unsupplied import keep_supplied, with_dead_ends_undone
 
 
 def with_valves(network: Network, layer: LayerSource, *, extending: bool = False) -> Network:
@@ -73,6 +73,7 @@ def _cut(network: Network, closed: list[Valve]) -> Network:
         shut_at[valve.link].append(valve.node)
     if not shut_at:
         return network
+    network = with_dead_ends_undone(network)
     whole = {link.id: link for link in (*network.links, *network.omitted_links)}
     nodes = {str(node.id): node for node in network.nodes}
     links = [link for link in network.links if link.id not in shut_at]

@@ -133,6 +133,7 @@ class Network:
 
     What the file held beyond that is in `omitted_nodes` and `omitted_links`, and `warnings` says why.
     `dry_length` is the length of the omitted links that still count in the mean loss, with a loss of 0.
+    `dead_ends` has, as the file gave them, the nodes and links that have no water but are kept as if they had.
     `read_network` makes these promises true for a network built by hand.
 
     It was read with `options`, from the hydraulic model `inp` if it has one. Closed links are among the omitted.
@@ -155,6 +156,7 @@ class Network:
     crs: str | None = None
     customers: tuple[Customer, ...] = field(default=(), repr=False)
     layer: tuple[Valve, ...] = field(default=(), compare=False, repr=False)
+    dead_ends: tuple[Node | Link, ...] = field(default=(), compare=False, repr=False)
     readings: tuple[Reading, ...] = field(default=(), compare=False, repr=False)
     options: NetworkOptions = field(default_factory=NetworkOptions, compare=False, repr=False)
     inp: Inp | None = field(default=None, compare=False, repr=False)
@@ -181,6 +183,14 @@ class Network:
     def link_index(self) -> dict[str, int]:
         """The position of each link, by the text of its id."""
         return {str(link.id): index for index, link in enumerate(self.links)}
+
+    @cached_property
+    def dead_nodes(self) -> dict[Id, Node]:
+        return {each.id: each for each in self.dead_ends if isinstance(each, Node)}
+
+    @cached_property
+    def dead_links(self) -> dict[Id, Link]:
+        return {each.id: each for each in self.dead_ends if isinstance(each, Link)}
 
     def __getstate__(self) -> dict[str, Any]:
         """Nodes and links are pickled as columns, so that a city reaches a worker several times sooner."""

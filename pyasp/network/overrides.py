@@ -12,6 +12,7 @@ from pyasp.errors import InputError, suggestion
 from pyasp.network.formats.text import listed, shown
 from pyasp.network.model import Link, Network, Node, Reading
 from pyasp.network.options import NetworkOptions
+from pyasp.network.unsupplied import with_dead_ends_undone
 
 _Element = TypeVar("_Element", Node, Link)
 _VALVE_KINDS = ("tcv", "gpv", "pcv", "fcv", "pbv", "prv", "psv")
@@ -64,6 +65,7 @@ def overridden(network: Network, options: NetworkOptions) -> Network:
 
 def made_whole(network: Network) -> Network:
     """With what was left out put back, as an override may bring water to it."""
+    network = with_dead_ends_undone(network)
     dry = math.fsum(link.length for link in network.omitted_links if not link.closed)
     return replace(
         network,

@@ -83,7 +83,20 @@ def keep_supplied(network: Network) -> Network:
         omitted_nodes=(*network.omitted_nodes, *lost_nodes),
         omitted_links=(*network.omitted_links, *lost_links),
         dry_length=network.dry_length + (0 if hydraulic else math.fsum(link.length for link in lost_links)),
-        warnings=tuple(warnings),
+        dead_ends=(*dead_nodes, *dead_links),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def with_dead_ends_undone(network: Network) -> Network:
+    """Each has its own demand and direction again."""
+    if not network.dead_ends:
+        return network
+    return replace(
+        network,
+        nodes=tuple(network.dead_nodes.get(node.id, node) for node in network.nodes),
+        links=tuple(network.dead_links.get(link.id, link) for link in network.links),
+        dead_ends=(),
     )
 
 

@@ -66,6 +66,7 @@ def _network_data(graph: Graph, layout: Layout, result: Evaluation) -> Json:
         "closed": [(v.name, *flat([point])) for v in closed if (point := valve_point(graph, layout, v))],
         "assumed": sorted(graph.places(valve for valve in result.valves if valve.assumed)),
         "ways": reserve.ways,
+        "dead": sorted(reserve.dead),
         "gates": [
             (words.gate_name(gate), *flat(filter(None, [_gate_point(graph, layout, gate)])))
             for gate in reserve.gates

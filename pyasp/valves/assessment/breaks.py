@@ -7,7 +7,7 @@ from dataclasses import replace
 from pyasp.errors import InputError, suggestion
 from pyasp.network.model import Id, Link, Network
 from pyasp.valves.assessment.consumers import Residents, by_element, with_pipes
-from pyasp.valves.assessment.restoring import Refill, Reserve
+from pyasp.valves.assessment.restoring import OPEN, Refill, Reserve
 from pyasp.valves.assessment.sectors import with_shortfall
 from pyasp.valves.assessment.shutoffs import ShutOffs, Simulator
 from pyasp.valves.problem.graph import Graph
@@ -50,7 +50,8 @@ def isolation(
     dry = dry_elements(graph, inside) if inside else set()
     sides = {valve: set(graph.sides(place)) for place, valve in layer.valves.items()}
     shut = tuple(valve for valve, both in sides.items() if len(both & inside) == 1)
-    empty = dry - _tank_fed(graph, dry - inside)
+    empty = dry | reserve.dead
+    empty -= _tank_fed(reserve, empty - inside)
     needed = tuple(valve for valve in shut if sides[valve] - empty)
     restore = _restorations(reserve, Refill(reserve, inside | pipes, dry - inside), residents)
 
@@ -83,12 +84,12 @@ def isolation(
     )
 
 
-def _tank_fed(graph: Graph, behind: set[int]) -> set[int]:
+def _tank_fed(reserve: Reserve, behind: set[int]) -> set[int]:
     """A tank that is not counted on for supply keeps these full all the same, and would empty into the break."""
-    todo = list(behind & graph.drains)
+    todo = list(behind & reserve.graph.drains)
     reached = set(todo)
     while todo:
-        further = behind.intersection(graph.supplied_by(todo.pop())) - reached
+        further = behind & {way.end for way in reserve.onward(todo.pop()) if way.gate == OPEN} - reached
         reached |= further
         todo += further
     return reached

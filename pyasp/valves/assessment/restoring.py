@@ -5,6 +5,7 @@ from collections.abc import Iterator, Set
 from typing import NamedTuple
 
 from pyasp.network.model import Id, Link, Valve
+from pyasp.network.unsupplied import with_dead_ends_undone
 from pyasp.valves.assessment.consumers import element_of
 from pyasp.valves.problem.graph import Graph
 
@@ -23,22 +24,36 @@ class Reserve:
     """The ways for water that a graph leaves out. Vertices are its elements, and then what its network omits.
 
     Each of `gates` is a closed valve, or the id of a closed link that has none. An inoperable valve is no way.
+    The elements in `dead` never have water, though the graph feeds them. Their true ways are here too.
     """
 
     def __init__(self, graph: Graph) -> None:
         network = graph.network
         self.graph = graph
+        self._omitted: dict[tuple[str, Id], int] = {}
         self.gates: list[Valve | Id] = []
         self.ways: list[Way] = []
-        self._omitted: dict[tuple[str, Id], int] = {}
+        self.dead = {self.vertex("node", name) for name in network.dead_nodes}
+        self.dead |= {self.vertex("link", name) for name in network.dead_links}
         closed: dict[Id, dict[Id, Valve]] = defaultdict(dict)
         for valve in network.layer:
             if valve.closed:
                 closed[valve.link][valve.node] = valve
-        whole = network.uncut or network
+        whole = with_dead_ends_undone(network.uncut or network)
         for link in (*whole.links, *whole.omitted_links):
-            if link.id in closed or str(link.id) not in network.link_index:
+            if link.id in closed or link.id in network.dead_links or str(link.id) not in network.link_index:
                 self._add(link, closed.get(link.id, {}))
+        self._ways_from: dict[int, list[Way]] = defaultdict(list)
+        for way in self.ways:
+            self._ways_from[way.start].append(way)
+
+    def onward(self, vertex: int) -> list[Way]:
+        """All the ways from a vertex, with those of the graph."""
+        live = vertex < self.graph.elements and vertex not in self.dead
+        supplied = self.graph.supplied_by(vertex) if live else []
+        return self._ways_from[vertex] + [
+            Way(vertex, each, OPEN) for each in supplied if each not in self.dead
+        ]
 
     def vertex(self, kind: str, name: Id) -> int:
         if (element := element_of(self.graph, kind, name)) is not None:
@@ -69,12 +84,11 @@ class Refill:
     """The search for water during one shut-off. It must stay out of the vertices in `shut`."""
 
     def __init__(self, reserve: Reserve, shut: Set[int], behind: Set[int]) -> None:
-        self._graph, self._shut, self._behind = reserve.graph, shut, behind
-        self._ways_from: dict[int, list[Way]] = defaultdict(list)
+        self._reserve, self._graph, self._shut = reserve, reserve.graph, shut
+        self._behind, self._dry = behind - reserve.dead, behind | reserve.dead
         # By gate, the ways through it that have water at their start.
         self._fed: dict[int, list[Way]] = defaultdict(list)
         for way in reserve.ways:
-            self._ways_from[way.start].append(way)
             if way.gate != OPEN and self._is_wet(way.start):
                 self._fed[way.gate].append(way)
 
@@ -90,12 +104,12 @@ class Refill:
             supplied = {vertex for vertex in reached if vertex in self._behind}
             if len(supplied) > before:
                 yield gates, supplied
-            further = {way.gate for vertex in reached for way in self._ways_from[vertex]} - tried
+            further = {way.gate for vertex in reached for way in self._reserve.onward(vertex)} - tried
             tried |= further
             todo += [((*gates, gate), len(supplied)) for gate in sorted(further)]
 
     def _is_wet(self, vertex: int) -> bool:
-        return vertex < self._graph.elements and vertex not in self._behind and vertex not in self._shut
+        return vertex < self._graph.elements and vertex not in self._dry and vertex not in self._shut
 
     def _flooded(self, gates: tuple[int, ...]) -> set[int]:
         """Nothing, if water would run into the shut-off by a way that has no valve of the plan."""
@@ -105,9 +119,7 @@ class Refill:
                 continue
             if end not in self._shut:
                 reached.add(end)
-                ways += self._ways_from[end]
-                if end in self._behind:
-                    ways += [Way(end, each, OPEN) for each in self._graph.supplied_by(end)]
+                ways += self._reserve.onward(end)
             elif gate != OPEN or max(start, end) >= self._graph.elements:
                 return set()
         return reached

@@ -7,7 +7,7 @@ from tests.samples import EXAMPLE_LAYER, random_layer, random_utilities
 def watered(result, opened=()):
     """The nodes and links that water reaches in the whole model, with the plan carried out and more `opened`."""
     whole, plan = result.network.uncut, result.isolation
-    links = [*whole.links, *whole.omitted_links]
+    links = [*(whole.dead_links.get(link.id, link) for link in whole.links), *whole.omitted_links]
     closed = [valve for valve in result.valves if valve.closed]
     barred = {(valve.link, valve.node) for valve in (*plan.shut, *closed) if valve not in opened}
     plain = {link.id for link in links if link.closed} - {valve.link for valve in closed} - set(opened)
@@ -34,11 +34,8 @@ def named(nodes, links):
 def breaks():
     for network, layer in random_utilities(range(60)):
         cut = evaluate(network, layer).network
-        if not any(
-            "dead end" in warning for warning in cut.warnings
-        ):  # which has no water, but counts as fed
-            for link in [link for link in cut.links if link.is_pipe][::3]:
-                yield evaluate(network, layer, broken=link.id)
+        for link in [link for link in cut.links if link.is_pipe][::3]:
+            yield evaluate(network, layer, broken=link.id)
 
 
 def test_the_plan_agrees_with_following_the_water():
@@ -64,8 +61,12 @@ def test_the_plan_agrees_with_following_the_water():
         worth |= {("link", link.id): link.demand for link in network.links}
         for each in plan.restore:
             more = watered(result, each.open) - wet
+            more -= named(network.dead_nodes, network.dead_links) - inside
+            # A valve of the model that is shut still has water on one side.
+            valves = [k for k in network.links if k.isolates and more & named([k.start, k.end], [])]
+            worthy = more | named([], [k.id for k in valves if any(v.link == k.id for v in plan.shut)])
             assert (more & behind, more & inside) == (named(each.nodes, each.links), set())
-            assert each.demand == approx(sum(worth.get(element, 0) for element in more))
+            assert each.demand == approx(sum(worth.get(element, 0) for element in worthy))
             assert set(each.customers) == {customer for customer in plan.customers if homes[customer] in more}
             restored, chained = restored + 1, chained + (len(each.open) > 1)
         closed = [valve for valve in result.valves if valve.closed]
@@ -92,6 +93,27 @@ def test_a_standby_main_needs_both_its_valves():
         2,
         ["b"],
     )
+
+
+def test_a_dead_end_has_no_water_to_give_but_passes_it_on(save):
+    nodes = (Node("R", source=True), Node("a", 1), Node("b", 2), Node("c", 4), Node("yard", 8))
+    mains = (Link("p", "R", "a"), Link("q", "a", "b"), Link("r", "R", "c"))
+    layer = [Valve("p", "R"), Valve("q", "a"), Valve("r", "R")]
+
+    def restored(*links, **options):
+        network = read_network(Network("", nodes, (*mains, *links)), NetworkOptions(**options))
+        return [(each.open, each.demand) for each in evaluate(network, layer, broken="p").isolation.restore]
+
+    assert restored(Link("out", "yard", "c", one_way=True), Link("tie", "yard", "b", closed=True)) == []
+    through = Link("out", "yard", "b", one_way=True), Link("tie", "c", "yard", closed=True)
+    assert restored(*through) == [(("tie",), 2)]
+    dead = read_network(Network("", nodes, (*mains, *through)))
+    assert (
+        evaluate(read_network(dead, NetworkOptions(open="tie")), layer, broken="r").isolation.sector.loss
+        == 14
+    )
+    people = save("node,count\nyard,50\nb,3\n", "people.csv")
+    assert evaluate(read_network(dead, NetworkOptions(customers=people, count="customers")), layer).worst == 3
 
 
 def test_each_sector_says_how_many_valves_it_needs():

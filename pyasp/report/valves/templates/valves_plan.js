@@ -3,6 +3,7 @@ const ELEMENTS = NODES + LINKS;
 const OPEN = -1;
 const CUSTOMERS_AT = new Map();
 const WAYS_FROM = new Map();
+const DEAD = new Set(NET.dead);
 
 function pushTo(map, key, value) {
   if (!map.has(key)) map.set(key, []);
@@ -19,6 +20,11 @@ const customersOf = (items) => ascending(items).flatMap((item) => CUSTOMERS_AT.g
 const suppliedBy = (item) => placesOf(item)
   .filter((place) => !ONE_WAY.has(place >> 1) || (place & 1) !== Number(item < NODES))
   .map((place) => across(item, place));
+// All the ways from a vertex. A dead end never has water, and its true ways are among those of the reserve.
+const onward = (vertex) => [
+  ...(WAYS_FROM.get(vertex) ?? []),
+  ...(vertex < ELEMENTS && !DEAD.has(vertex) ? suppliedBy(vertex) : []).filter((each) => !DEAD.has(each)).map((each) => [vertex, each, OPEN]),
+];
 
 // Each element that no source reaches, with why: "sector" or "unintended".
 function dryWithout(inside) {
@@ -39,7 +45,7 @@ function dryWithout(inside) {
 
 // The sets of closed valves and links that bring water back. Each is tried once, with the fewest others that feed it.
 function restorations(dry) {
-  const isWet = (vertex) => vertex < ELEMENTS && !dry.has(vertex);
+  const isWet = (vertex) => vertex < ELEMENTS && !dry.has(vertex) && !DEAD.has(vertex);
   const isShut = (vertex) => dry.get(vertex) === "sector" || NET.brokenWithoutWater.includes(vertex);
   const fed = new Map();
   for (const way of NET.ways) if (way[2] !== OPEN && isWet(way[0])) pushTo(fed, way[2], way);
@@ -50,7 +56,7 @@ function restorations(dry) {
       if ((gate !== OPEN && !gates.includes(gate)) || reached.has(end) || isWet(end)) continue;
       if (!isShut(end)) {
         reached.add(end);
-        ways.push(...(WAYS_FROM.get(end) ?? []), ...(end < ELEMENTS ? suppliedBy(end) : []).map((each) => [end, each, OPEN]));
+        ways.push(...onward(end));
       } else if (gate !== OPEN || Math.max(start, end) >= ELEMENTS) {
         return [];
       }
@@ -61,7 +67,7 @@ function restorations(dry) {
   const [found, tried, todo] = [[], new Set([OPEN, ...fed.keys()]), [...fed.keys()].map((gate) => [[gate], 0])];
   for (const [gates, before] of todo) {
     const reached = flooded(gates);
-    const items = reached.filter((vertex) => vertex < ELEMENTS);
+    const items = reached.filter((vertex) => vertex < ELEMENTS && !DEAD.has(vertex));
     if (items.length > before) found.push({ gates, items, demand: demandOf(items), customers: customersOf(items) });
     for (const gate of ascending(reached.flatMap((vertex) => WAYS_FROM.get(vertex) ?? []).map((way) => way[2]))) {
       if (!tried.has(gate)) todo.push([[...gates, gate], items.length]);
@@ -90,8 +96,10 @@ function isolate(layer, links, stuck = new Set()) {
   const widened = [...stuck].some((place) => layer.valves.has(place) && inside.has(NET.nodeAt[place]));
   const dry = dryWithout(inside);
   // A tank that is not counted on for supply would still empty into the break.
-  const tankFed = new Set(NET.drains.filter((node) => dry.get(node) === "unintended"));
-  for (const item of tankFed) for (const other of suppliedBy(item)) if (dry.get(other) === "unintended") tankFed.add(other);
+  const unfed = (item) => dry.has(item) || DEAD.has(item);
+  const isBehind = (item) => unfed(item) && !inside.has(item);
+  const tankFed = new Set(NET.drains.filter(isBehind));
+  for (const item of tankFed) for (const [, end, gate] of onward(item)) if (gate === OPEN && isBehind(end)) tankFed.add(end);
   const sides = (place) => [NET.nodeAt[place], farSide(place)];
   const shut = ascending(onePerValve([...layer.valves]))
     .filter((place) => sides(place).filter((side) => inside.has(side)).length === 1);
@@ -103,7 +111,7 @@ function isolate(layer, links, stuck = new Set()) {
   };
   const plan = {
     links, sector, widened, dry, shut,
-    needed: new Set(shut.filter((place) => !sides(place).every((side) => dry.has(side) && !tankFed.has(side)))),
+    needed: new Set(shut.filter((place) => !sides(place).every((side) => unfed(side) && !tankFed.has(side)))),
     restore: restorations(dry), customers: customersOf(dry.keys()), low: new Map(), lowCustomers: [],
   };
   const simulated = widened ? null : layer.simulated[sector.rank];
