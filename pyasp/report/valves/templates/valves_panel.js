@@ -10,8 +10,10 @@ let markSector = () => {};
 let markBudget = () => {};
 
 const note = (text) => element("p", { className: "note" }, text);
-const card = ([title, value, remark = ""]) =>
-  element("div", { className: "card" }, title, element("b", {}, value), remark);
+function card([title, value, remark = ""]) {
+  const [, number, unit] = value.match(/^(\S*)(.*)$/s);
+  return element("div", { className: "card" }, title, element("b", {}, number, element("small", {}, unit)), remark);
+}
 
 // Bring some links into view with their surroundings, and ring a spot if one is given.
 function zoomTo(links, spot = null) {
