@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import accumulate
 
 from pyasp.hydraulics.levels import Levels
@@ -123,19 +124,35 @@ class _Supply:
         return bool(self.demand[name]) or name in self._tanks
 
     def serves(self, start: str, head: float) -> bool:
-        """Whether water at this head gets to a consumer below it, or to a pump before any consumer above it."""
-        lowest, stores = self._levels.lowest, self._levels.highest
+        """Whether water at this head gets to a consumer below it, or to a pump before any consumer above it.
 
-        def by_gravity(link: Link, node: str) -> bool:
-            return link.kind != "pump" and (node == start or node not in stores)
+        It may do so through tanks that it fills.
+        """
+        todo, seen = [(start, head)], {start}
+        for name, level in todo:
+            if self._primes_a_pump(name):
+                return True
+            for taker in self._below(name, level):
+                if taker not in self._tanks:
+                    return True
+                if taker not in seen:
+                    seen.add(taker)
+                    todo.append((taker, min(level, self._levels.highest[taker])))
+        return False
 
-        def primed(link: Link, node: str) -> bool:
-            return by_gravity(link, node) and not self.demand[node]
+    def _by_gravity(self, start: str, link: Link, node: str) -> bool:
+        return link.kind != "pump" and (node == start or node not in self._levels.highest)
 
-        takers = (name for name in self.walk([start], by_gravity) if self._takes(name) and name != start)
-        return any(name in self._suctions for name in self.walk([start], primed)) or any(
-            lowest[name] < head for name in takers
+    def _primes_a_pump(self, start: str) -> bool:
+        primed = self.walk(
+            [start], lambda link, at: self._by_gravity(start, link, at) and not self.demand[at]
         )
+        return any(name in self._suctions for name in primed)
+
+    def _below(self, start: str, head: float) -> Iterator[str]:
+        for name in self.walk([start], partial(self._by_gravity, start)):
+            if name != start and self._takes(name) and self._levels.lowest[name] < head:
+                yield name
 
     def lack_of_head(self, name: str) -> str:
         """Why a tank or reservoir gives no water, if so."""

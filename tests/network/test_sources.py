@@ -61,6 +61,15 @@ def test_a_source_that_can_deliver_stays(save, sections):
     assert loss(save, sections, no_sources="x")[0] == ALL
 
 
+@pytest.mark.parametrize(("pumps", "lost"), [("", ALL), ("lift pit e POWER 9", 0)])
+def test_a_reservoir_that_fills_a_tank_is_as_good_as_that_tank(save, pumps, lost):
+    pipes = f"{FEED}\nfill s pit 9 99 99"
+    assert (
+        loss(save, {"reservoirs": "x 12", "tanks": "pit 2 1 0 5 10 0", "pipes": pipes, "pumps": pumps})[0]
+        == lost
+    )
+
+
 def test_an_empty_tank_that_can_fill_counts_with_a_warning(save):
     lost, network = loss(save, {"tanks": "x 60 1 1 5 10 0", "pipes": FEED})
     assert (lost, network.readings[0].why) == (0, "it starts empty, but can fill")

@@ -1,7 +1,7 @@
 """The layout, statuses and mean demands of an EPANET model."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from pyasp import limits
@@ -11,6 +11,7 @@ from pyasp.hydraulics.levels import node_levels
 from pyasp.hydraulics.project import Project, open_project
 from pyasp.hydraulics.status import Statuses, link_statuses
 from pyasp.network.checks import in_service, well_formed
+from pyasp.network.formats.text import listed
 from pyasp.network.model import PIPES, Link, Network, Node, Point, Reading
 from pyasp.network.options import NetworkOptions
 from pyasp.network.overrides import model_valve_hints, overridden
@@ -22,6 +23,7 @@ _ONE_WAY = ("cv", "pump", "prv", "psv")
 _DIGITS = 12
 # Two mean demands are far apart if they differ by this share of the larger.
 _FAR = 0.2
+_THIN_MILLIMETRES = 1
 
 _Tags = Mapping[tuple[str, str], str]
 
@@ -35,6 +37,7 @@ def network_of_inp(inp: Inp, options: NetworkOptions = _DEFAULTS) -> Network:
         nodes = list(_nodes(project, demands, inflows, tags))
         links = tuple(_links(project, hydraulics.statuses, tags))
         warnings = [*inp.warnings, *project.draft.warnings, *doubts]
+        warnings += _pinched(links, options)
         if not options.model_valves:
             warnings += model_valve_hints(link for link in links if not project.is_controlled(str(link.id)))
     if inp.converted and len({node.position for node in nodes}) == 1:
@@ -56,6 +59,16 @@ def network_of_inp(inp: Inp, options: NetworkOptions = _DEFAULTS) -> Network:
         inp=inp,
     )
     return in_service(with_real_sources(overridden(well_formed(network), options), hydraulics))
+
+
+def _pinched(links: Sequence[Link], options: NetworkOptions) -> list[str]:
+    """Design studies give a pipe that is not built next to no diameter. Where most have it, it means nothing."""
+    pipes = [link for link in links if link.is_pipe and not link.closed]
+    thin = [pipe.id for pipe in pipes if pipe.diameter and pipe.diameter < _THIN_MILLIMETRES]
+    doubtful = [name for name in thin if name not in (*options.open, *options.closed)]
+    if not doubtful or len(thin) > len(pipes) / 2:
+        return []
+    return [f"counted as open, but under 1 mm wide: {listed('pipe', doubtful)}; --closed LINK shuts one"]
 
 
 def _rounded(value: float) -> float:

@@ -52,11 +52,20 @@ class Schema:
     spellings: Mapping[str, tuple[str, ...]]
     needs: tuple[tuple[str, ...], ...]
 
+    @cached_property
+    def _exact(self) -> set[str]:
+        return {name for names in self.spellings.values() for name in names}
+
     def columns(self, header: Sequence[object]) -> dict[str, int]:
-        """The position of each column that the header has."""
+        """The position of each column that the header has. A title's exact spelling wins over a plural."""
         titles, columns = list(map(title_word, header)), {}
         for column, names in self.spellings.items():
-            spellings = (name + ending for name in names for ending in ("", "id", "name", "s"))
+            spellings = (
+                name + ending
+                for name in names
+                for ending in ("", "id", "name", "s")
+                if not (ending == "s" and name + ending in self._exact)
+            )
             if found := next(filter(titles.__contains__, spellings), None):
                 columns[column] = titles.index(found)
         return columns

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
+from unicodedata import normalize
 
 from pyasp import limits
 from pyasp.errors import InputError
@@ -19,6 +20,7 @@ _OWN_COLUMNS = {
     "id": (
         "customerid",
         "id",
+        "custid",
         "customer",
         "account",
         "accountno",
@@ -27,8 +29,18 @@ _OWN_COLUMNS = {
         "name",
         "feature",
     ),
-    "class": ("class", "customerclass", "customercl", "customerc", "category", "type", "customertype", "use"),
-    "count": ("count", "customercount", "connections", "households", "dwellings", "units", "quantity"),
+    "class": (
+        *("class", "customerclass", "customercl", "customerc", "custclass", "category"),
+        *("type", "customertype", "customerty", "customert", "custtype", "use"),
+    ),
+    "count": (
+        *("count", "customercount", "customerco", "custcount", "customers", "ncustomers", "numcustomers"),
+        *("numberofcustomers", "connections", "households", "dwellings", "units", "quantity"),
+    ),
+}
+_LOOKS_LIKE = {
+    "class": re.compile(r"class|categ|type|kind|tariff"),
+    "count": re.compile(r"(?<!ac)count(?!r?y)|customer(s|\d+$)|popul|people|person|resident|inhabit|qty"),
 }
 _SCHEMA = Schema(
     "customer", LINK_COLUMN | NODE_COLUMN | POINT_COLUMNS | _OWN_COLUMNS, (("node",), ("link",), *POINT)
@@ -49,7 +61,7 @@ def read_customers(
 
 
 def _customers(table: Table, network: Network) -> tuple[tuple[Customer, ...], list[str]]:
-    ids, classes = table.labels("id"), table.labels("class")
+    ids, classes = table.labels("id"), _in_one_spelling(table.labels("class"))
     # A spreadsheet's last row may add up the others.
     rows = range(len(ids) - bool(ids and word(ids[-1]) in _TOTALS))
     homes = _homes(table, rows, network)
@@ -68,7 +80,7 @@ def _customers(table: Table, network: Network) -> tuple[tuple[Customer, ...], li
         else:
             customer = Customer(names[row], None, home.id, classes[row], counts[row])
         customers.append(customer)
-        if str(home.id) not in (network.node_index if isinstance(home, Node) else network.link_index):
+        if not _has_water(network, home):
             dry.append(names[row])
     located = table.points(row for row in rows if row not in homes)
     lost = [
@@ -85,9 +97,32 @@ def _customers(table: Table, network: Network) -> tuple[tuple[Customer, ...], li
     }
     warnings = table.doubts(ids + classes)
     warnings += [
+        f"column {shown(title)} is not read; if it is meant to be, name it {name}"
+        for name, looks_like in _LOOKS_LIKE.items()
+        for index, title in enumerate(table.header)
+        if name not in table.columns
+        and index not in table.columns.values()
+        and looks_like.search(word(title))
+    ]
+    warnings += [
         f"{text}: {listed('customer', found, _MOST_LISTED)}" for text, found in troubles.items() if found
     ]
     return tuple(customers), [f"{table.where}: {warning}" for warning in warnings]
+
+
+def _in_one_spelling(classes: list[str]) -> list[str]:
+    """`Home` and `HOME` are one class, spelt as it first appears."""
+    first: dict[str, str] = {}
+    spelt = {
+        name: first.setdefault(normalize("NFC", name).casefold(), name) for name in dict.fromkeys(classes)
+    }
+    return [spelt[name] for name in classes]
+
+
+def _has_water(network: Network, home: Node | Link) -> bool:
+    if isinstance(home, Node):
+        return str(home.id) in network.node_index and home.id not in network.dead_nodes
+    return str(home.id) in network.link_index and home.id not in network.dead_links
 
 
 def _homes(table: Table, rows: range, network: Network) -> dict[int, Node | Link]:

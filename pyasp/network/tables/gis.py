@@ -83,7 +83,7 @@ def is_gis_file(path: Path) -> bool:
 def gis_features(path: Path, noun: str) -> Features:
     """Of several layers, the one of points is read, or the one that is named after the `noun`."""
     import shapely
-    from pyogrio import errors, list_layers, raw
+    from pyogrio import errors, list_layers, raw, read_info
 
     file, layer = file_and_layer(path)
     if file.suffix.lower() in _SHAPEFILE_PARTS:
@@ -94,7 +94,12 @@ def gis_features(path: Path, noun: str) -> Features:
         with warnings.catch_warnings(), _plainly_named(file.resolve()) as plain:
             warnings.simplefilter("ignore")
             layer = _chosen_layer(dict(list_layers(plain)), layer, noun, file)
-            about, _, geometry, columns = raw.read(plain, layer=layer, datetime_as_string=True)
+            about, keys, geometry, columns = raw.read(
+                plain, layer=layer, datetime_as_string=True, return_fids=True
+            )
+            # A GeoPackage makes a column of whole numbers named `id` its key, which is not among the fields.
+            if key := read_info(plain, layer=layer)["fid_column"]:
+                about["fields"], columns = [*about["fields"], key], [*columns, keys]
     except (errors.DataSourceError, errors.DataLayerError, UnicodeDecodeError) as error:
         raise InputError(f"{path}: cannot be read as a GeoPackage or shapefile: {error}") from None
     count = len(geometry) if geometry is not None else max(map(len, columns), default=0)
@@ -125,6 +130,8 @@ def _plainly_named(file: Path) -> Iterator[Path]:
 
 def _chosen_layer(shapes: dict[str, str | None], asked: str | None, noun: str, file: Path) -> str:
     points = [name for name, shape in shapes.items() if "Point" in (shape or "")]
+    # A layer that allows any geometry may hold points too.
+    points += [name for name, shape in shapes.items() if shape == "Unknown" and noun in name.casefold()]
     named = [name for name in points if noun in name.casefold()]
     for choice in [[name for name in shapes if name == asked]] if asked else [list(shapes), points, named]:
         if len(choice) == 1:

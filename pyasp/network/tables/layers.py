@@ -51,7 +51,8 @@ def read_layer(layer: LayerSource, network: Network, *, whole_links: bool = Fals
         return _Matcher(table, network, whole_links).layer() if table.rows else Layer(())
 
     if isinstance(layer, str | os.PathLike) or hasattr(layer, "itertuples"):
-        return read_table(layer, _PLACES if whole_links else _VALVES, matched, _result_table)  # type: ignore[arg-type]
+        needs_no_node = whole_links or any(link.isolates for link in (*network.links, *network.omitted_links))
+        return read_table(layer, _PLACES if needs_no_node else _VALVES, matched, _result_table)  # type: ignore[arg-type]
     return matched(_item_table(layer, "layer"))
 
 

@@ -154,7 +154,7 @@ def _of_features(features: Features, where: str, schema: Schema) -> Table:
         crs=features.crs,
     )
     if table.rows and not any(features.points) and not schema.fits(table.columns):
-        raise InputError(f"{where}: the features are not points, and no field names {schema.wanted}")
+        raise InputError(f"{where}: the features are not single points, and no field names {schema.wanted}")
     return table
 
 

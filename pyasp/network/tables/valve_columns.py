@@ -46,6 +46,7 @@ _STATUS_TITLES = (
         "operatingstatus",
     ),
     *("currentstatus", "currentposition", "presentstatus", "normalstatus", "normalposition", "normalstate"),
+    *("curstatus", "currstatus", "opstatus", "initialstatus", "initstatus"),
 )
 # By column, the meaning of its cells. The first column that is understood decides.
 _CLOSED_COLUMNS = {

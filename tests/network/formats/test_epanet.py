@@ -1,6 +1,6 @@
 import pytest
 
-from pyasp.network import Link, Node, read_network
+from pyasp.network import Link, NetworkOptions, Node, read_network
 from tests.network.samples import INP, inp_with, parts, refusal
 
 CLOSED = "[PIPES]\nspare a c 10 100 100 0 Closed\n"
@@ -52,6 +52,12 @@ def test_categories_default_pattern_and_multiplier(save):
     extra = "[DEMANDS]\nb 1 day\nb 10\n[PATTERNS]\nflat 0.5\n[OPTIONS]\nPattern flat\nDemand Multiplier 3"
     assert demands(read_network(save(inp_with(extra)))) == {"a": 3, "b": 21}
     assert demands(read_network(save(inp_with("[PATTERNS]\n1 4 6")))) == {"a": 10, "b": 6}
+
+
+def test_a_pipe_with_next_to_no_diameter_gets_a_warning(save):
+    path = save(inp_with("[PIPES]\nplanned a c 10 0.0001 100"))
+    assert "under 1 mm wide: pipe 'planned'" in read_network(path).warnings[0]
+    assert not read_network(path, NetworkOptions(open="planned")).warnings
 
 
 def test_sources(save):

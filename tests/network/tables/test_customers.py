@@ -19,9 +19,22 @@ def test_customers_at_a_node_on_a_pipe_and_at_a_point(save):
     )
 
 
+def test_letter_case_makes_no_new_class(save):
+    assert {each.category for each in read(save, "node,class\ne,Café\ns,CAFE\u0301\n").customers} == {"Café"}
+
+
 def test_a_loss_in_customers(save):
     result = evaluate(read(save, count="customers"), [("es", "e"), ("es", "s")], broken="es")
     assert (result.network.unit, result.isolation.sector.loss, result.worst) == ("customers", 2, 43)
+
+
+@pytest.mark.parametrize(
+    ("title", "count"), [("Customers", 7), ("cust_count", 7), ("Population", 1), ("CUSTOMER_1", 1)]
+)
+def test_a_column_of_counts_is_read_or_named(save, title, count):
+    network = read(save, f"node,county,{title}\ne,Kent,7\n")
+    assert [(each.id, each.count) for each in network.customers] == [("row 2", count)]
+    assert [f"column '{title}' is not read" in each for each in network.warnings] == [True] * (count == 1)
 
 
 def test_customers_without_a_place_are_listed(save):

@@ -110,6 +110,32 @@ def test_status_and_operable_in_their_spellings(ring, save, columns, cells, clos
     assert [warning in each for each in layer.warnings] == [True] * bool(warning)
 
 
+def test_a_geopackage_with_its_ids_as_key_and_any_geometry(ring, tmp_path):
+    path, numbers = tmp_path / "gis.gpkg", np.arange(len(POINTS)) + 70
+    shapes = shapely.to_wkb(shapely.points(list(POINTS.values())))
+    for name, shape in (("hydrants", "Point"), ("valves", "Unknown")):
+        raw.write(
+            str(path),
+            shapes,
+            [numbers],
+            ["id"],
+            layer=name,
+            geometry_type=shape,
+            crs=UTM,
+            layer_options={"FID": "id"},
+        )
+        numbers += 100
+    assert sorted(int(valve.id) for valve in read_layer(path, ring).valves) == list(numbers - 100)
+
+
+def test_a_table_of_the_models_valves_needs_no_nodes(save):
+    network = read_network(save(RING), NetworkOptions(model_valves="id:es"))
+    assert read_layer(save("link,initial_status\nes,closed\n"), network).valves == (
+        Valve("es", "e", closed=True),
+    )
+    assert "the node is missing for link 'ne'" in refusal(read_layer, save("link\nne\n"), network)
+
+
 def dissolved(network, rng):
     """The network with each valve link merged into a pipe beside it, and a point on that pipe near each valve."""
     at = {node.id: node.position for node in network.nodes}
