@@ -24,12 +24,14 @@ class Statuses:
     """`shut` says why, for each link that never passes water. `fixed_open` are PRVs and PSVs that never regulate.
 
     `flow_limits` are the most L/s that an FCV is ever set to, and `vented` the PRVs that always hold a pressure of 0.
+    `pump_limits` are the L/s at which the pumps' curves end.
     """
 
     shut: dict[str, str] = field(default_factory=dict)
     fixed_open: list[str] = field(default_factory=list)
     flow_limits: dict[str, float] = field(default_factory=dict)
     vented: list[str] = field(default_factory=list)
+    pump_limits: dict[str, float] = field(default_factory=dict)
 
 
 class _Switch(NamedTuple):
@@ -42,7 +44,7 @@ def link_statuses(project: Project) -> Statuses:
     switches = defaultdict(list)
     for switch in (*_controls(project), *_rule_actions(project)):
         switches[switch.link].append(switch)
-    found, doubtful = Statuses(), []
+    found, doubtful = Statuses(), dict[str, float]()
     for index, status in enumerate(project.api.getlinkvalues(EN.EN_INITSTATUS), 1):
         name = project.link_ids[index - 1]
         kind, own = project.link_kind(name), switches.get(index, [])
@@ -59,11 +61,18 @@ def link_statuses(project: Project) -> Statuses:
             found.vented.append(name)
         elif kind == "fcv" and max(passing) < _OPEN:
             found.flow_limits[name] = max(passing) * project.litres_per_second
-        may_reopen = speeds or any(_passes(kind, position) for position in later)
-        if passing and not may_reopen and any(switch.when == "condition" for switch in own):
-            doubtful.append(name)
-    for name in _shut_at_once(project, doubtful):
-        found.shut[name] = "a control or rule closes it as the run starts, and nothing opens it"
+        elif kind == "pump" and (flow := _curve_end(project, index)):
+            found.pump_limits[name] = flow * max(1.0 if each == _OPEN else each for each in passing)
+        if passing and any(switch.when == "condition" for switch in own):
+            if not (speeds or any(_passes(kind, position) for position in later)):
+                doubtful[name] = _CLOSED
+            elif kind in ("prv", "psv") and set(later) == {_OPEN} and min(passing) < _OPEN:
+                doubtful[name] = _OPEN
+    for name in _switched_at_once(project, doubtful):
+        if doubtful[name] == _OPEN:
+            found.fixed_open.append(name)
+        else:
+            found.shut[name] = "a control or rule closes it as the run starts, and nothing opens it"
     # A control that EPANET refuses matters after all if it might open one of these.
     if faults := [fault for item, fault in project.draft.skipped_switches.items() if item in found.shut]:
         raise project.draft.refusal(faults)
@@ -98,6 +107,15 @@ def _speeds(project: Project, pump: int) -> list[float]:
     """EPANET applies these at every step, whatever the pump's status."""
     pattern = int(project.api.getlinkvalue(pump, EN.EN_LINKPATTERN))
     return multipliers(project, pattern) if pattern else []
+
+
+def _curve_end(project: Project, pump: int) -> float:
+    """In L/s, or 0 without a curve. EPANET extends a single point to twice its flow."""
+    api = project.api
+    if not (curve := api.getheadcurveindex(pump)):
+        return 0.0
+    points = api.getcurvelen(curve)
+    return api.getcurvevalue(curve, points)[0] * (2 if points == 1 else 1) * project.litres_per_second
 
 
 def _controls(project: Project) -> Iterator[_Switch]:
@@ -139,8 +157,8 @@ def _action_values(project: Project) -> Iterator[str]:
             yield line.items[-1]
 
 
-def _shut_at_once(project: Project, links: list[str]) -> list[str]:
-    """Those of the links that are shut once the rules have had their first turn. Only EPANET knows the pressures."""
+def _switched_at_once(project: Project, links: dict[str, float]) -> list[str]:
+    """Those in the given position once the rules have had their first turn. Only EPANET knows the pressures."""
     if not links:
         return []
     api = project.api
@@ -156,16 +174,18 @@ def _shut_at_once(project: Project, links: list[str]) -> list[str]:
         for step in (api.runH, api.nextH, api.runH):
             with contextlib.suppress(RuntimeError):  # a warning, such as one of negative pressures
                 step()
-        return [name for name in links if _is_shut(project, name)]
+        return [name for name in links if _is_in(project, name, links[name])]
     finally:
         api.closeH()
         for key, seconds in before.items():
             api.settimeparam(key, seconds)
 
 
-def _is_shut(project: Project, link: str) -> bool:
+def _is_in(project: Project, link: str, position: float) -> bool:
     kind, index = project.link_kind(link), project.link_index[link]
     state, setting = (project.api.getlinkvalue(index, key) for key in (EN.EN_PUMP_STATE, EN.EN_SETTING))
+    if position == _OPEN:
+        return not setting and state == _STATE_OPEN
     if kind in ("fcv", "pcv"):
         return not setting and state != _STATE_OPEN
     # A regulating valve also closes by itself, but then it keeps its setting.

@@ -16,6 +16,8 @@ from pyasp.network.model import Link, Network, Reading
 _ENOUGH = 0.5
 # A source that stays is still named if it falls short of this share.
 _AMPLE = 0.8
+# Pumps are often sized to work together, so one that stays is named only below this share.
+_FEEBLE = 0.1
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ def with_real_sources(network: Network, hydraulics: Hydraulics) -> Network:
     network = _without_dead_prvs(network, hydraulics)
     supply = _Supply(network, hydraulics)
     judged = [name for name in supply.sources if name not in network.options.sources]
-    limits = {name: limit for name in judged if (limit := supply.limit(name)) < math.inf}
+    limits = {name: limit for name in judged if (limit := supply.limit(name, supply.throttles)) < math.inf}
     false = {name: why for name in judged if (why := supply.lack_of_head(name))}
     false |= supply.trickles({name: limit for name, limit in limits.items() if name not in false})
     # Somebody's only supply is real, whatever the figures say.
@@ -43,6 +45,9 @@ def with_real_sources(network: Network, hydraulics: Hydraulics) -> Network:
         if name not in false and not supply.covers(name, limit / _AMPLE):
             doubts.setdefault(name, f"it counts as boundless, although it brings only {limit:.3g} L/s")
     for name in judged:
+        pumped = supply.limit(name, hydraulics.statuses.pump_limits)
+        if name not in false and pumped < math.inf and not supply.covers(name, pumped / _FEEBLE):
+            doubts.setdefault(name, f"it counts as boundless, although its pumps bring only {pumped:.3g} L/s")
         if name in hydraulics.levels.empty and name not in false:
             doubts.setdefault(name, "it starts empty, but can fill")
     readings = [Reading("node", name, "no source", why) for name, why in false.items()]
@@ -89,7 +94,7 @@ class _Supply:
         self._tanks = {str(node.id) for node in network.nodes if node.kind == "tank"}
         self._levels, self._inflows = hydraulics.levels, hydraulics.inflows
         limits = hydraulics.statuses.flow_limits
-        self._throttles = {name: limits[name] for name in limits if name not in network.options.open}
+        self.throttles = {name: limits[name] for name in limits if name not in network.options.open}
         self._onward: dict[str, list[tuple[Link, str]]] = defaultdict(list)
         self._back: dict[str, list[tuple[Link, str]]] = defaultdict(list)
         for link in network.links:
@@ -168,16 +173,16 @@ class _Supply:
             return ""
         return "it lies below every consumer and feeds no pump"
 
-    def limit(self, name: str) -> float:
-        """The most L/s from a source: its inflow, or the settings of the FCVs that all its water passes."""
+    def limit(self, name: str, throttles: Mapping[str, float]) -> float:
+        """The most L/s from a source: its inflow, or the limits of the `throttles` that all its water passes."""
         if name in self._inflows:
             return self._inflows[name]
         total = 0.0
-        for node in self.walk([name], lambda link, _: link.id not in self._throttles):
+        for node in self.walk([name], lambda link, _: link.id not in throttles):
             if node != name and self._takes(node):
                 return math.inf
             outlets = (link for link, _ in self._onward[node] if link.start == node)
-            total += sum(self._throttles.get(str(link.id), 0.0) for link in outlets)
+            total += sum(throttles.get(str(link.id), 0.0) for link in outlets)
         return total or math.inf
 
     def covers(self, name: str, flow: float) -> bool:

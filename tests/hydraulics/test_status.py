@@ -83,6 +83,8 @@ def test_what_passes_water_at_some_time_is_not_shut(save, sections):
     [
         ({"status": "x Open"}, {}, False),
         ({"controls": "LINK x OPEN AT TIME 0"}, {}, False),
+        ({"rules": RULE.format(3, "STATUS IS OPEN")}, {}, True),
+        ({"controls": "LINK x OPEN IF NODE n ABOVE 5"}, {}, False),
         ({}, {"open": "x"}, False),
         ({"status": "x Open"}, {"one_way": "x"}, True),
         ({"status": "x Open", "controls": "LINK x 20 AT TIME 4"}, {}, True),

@@ -70,6 +70,13 @@ def test_a_reservoir_that_fills_a_tank_is_as_good_as_that_tank(save, pumps, lost
     )
 
 
+@pytest.mark.parametrize(("flow", "named"), [(2, ["x"]), (200, [])])
+def test_a_source_behind_a_tiny_pump_is_named(save, flow, named):
+    _, network = loss(save, {"reservoirs": "x 2", "pumps": "lift x s HEAD c", "curves": f"c {flow} 90"})
+    assert [each.id for each in network.readings if "its pumps bring only 4 L/s" in each.why] == named
+    assert len(network.warnings) == len(named)
+
+
 def test_an_empty_tank_that_can_fill_counts_with_a_warning(save):
     lost, network = loss(save, {"tanks": "x 60 1 1 5 10 0", "pipes": FEED})
     assert (lost, network.readings[0].why) == (0, "it starts empty, but can fill")
