@@ -36,7 +36,7 @@ from pyasp.response.solve import respond
 NEW_SCENARIOS = sorted((Path(__file__).parent / "new-scenarios").glob("*.toml"))
 FEW, MANY = 75, 500  # simulations
 EQUAL_TOTAL = 400  # simulations of a draft and its search together
-PLAIN_RUNS = 60  # of those, set aside for leaving out the devices that gain nothing
+PLAIN_RUNS = 90  # of those, set aside for leaving out the devices that gain nothing
 HIDDEN_EVENTS, ANSWERED_EVENTS = 12, 3  # on each network
 SENSOR_SHARE = 0.08  # of the junctions
 

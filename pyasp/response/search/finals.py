@@ -1,6 +1,7 @@
 """After a search: plain runs choose among its best, and leave out each device that gains nothing."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
 
 from pyasp.response.planning.planner import Planner
@@ -29,28 +30,29 @@ def finals(search: Search) -> Iterator[Trial]:
 
 
 def _pruning(search: Search, trial: Trial) -> Iterator[Trial]:
-    """Ever shorter schedules."""
-    while True:
-        devices = trial.schedule.operated
-        shorter = {device: _lacking(search, trial.schedule, device) for device in devices}
-        search.confirm([each for own in shorter.values() for each in own])  # all at once, on every core
-        idle = [device for device in devices if _no_worse(search, shorter[device], trial)]
-        if not idle:
-            return
-        for device in idle:
-            if found := _no_worse(search, _lacking(search, trial.schedule, device), trial):
-                yield (trial := found)
+    """Ever shorter schedules. It goes round the devices, the last to act first, until each has shown its worth."""
+    turns = deque(sorted(trial.schedule.operated, key=lambda device: -trial.schedule.minutes[device]))
+    needed: list[int] = []
+    while turns:
+        device, count = turns.popleft(), len(trial.schedule.operated)
+        shorter = _lacking(search, trial.schedule, device)
+        tried = search.confirm([shorter])[0] if len(shorter.operated) < count else None
+        if tried and tried.outcome.harm <= trial.outcome.harm * (1 + 1e-9):
+            yield (trial := tried)
+            turns = deque(
+                each
+                for each in dict.fromkeys([*turns, *needed, *shorter.operated])
+                if each in shorter.operated
+            )
+            needed = []
+        else:
+            needed.append(device)
 
 
-def _no_worse(search: Search, schedules: list[Schedule], than: Trial) -> Trial | None:
-    best = min(search.confirm(schedules), key=lambda each: each.outcome.rank, default=None)
-    return best if best and best.outcome.harm <= than.outcome.harm * (1 + 1e-9) else None
-
-
-def _lacking(search: Search, schedule: Schedule, device: int) -> list[Schedule]:
-    """Where its team cannot keep the minutes of its other devices, clingo looks for routes that can."""
+def _lacking(search: Search, schedule: Schedule, device: int) -> Schedule:
+    """Where its team cannot keep the minutes of its other devices, clingo looks for routes that come nearest."""
     wish = tuple(NEVER if each == device else minute for each, minute in enumerate(schedule.minutes))
-    found = search.admit([without(search.crews, schedule, device)])
-    if found[0].minutes != wish:
-        found += search.plan([(Planner.nearest, wish)])
-    return [each for each in found if len(each.operated) < len(schedule.operated)]
+    (found,) = search.admit([without(search.crews, schedule, device)])
+    if found.minutes == wish:
+        return found
+    return min(found, *search.plan([(Planner.nearest, wish)]), key=lambda each: math.dist(each.minutes, wish))
