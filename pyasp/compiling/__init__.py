@@ -1,10 +1,9 @@
 """Kernels compiled by numba. The first use on a machine takes some seconds; later ones read a cache."""
 
 import contextlib
-import gc
 import hashlib
 import inspect
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
@@ -14,6 +13,7 @@ import numba
 from pyasp.compiling import bundles, parts
 from pyasp.compiling.bundles import bundled
 from pyasp.compiling.cache import CheckedCache
+from pyasp.garbage import uncollected
 from pyasp.workers import finishing
 
 __all__ = ["bundled", "compiled", "register_kernel"]
@@ -45,15 +45,6 @@ def compiled(function: _Function, allocates: bool = True) -> _Function:
     if dispatcher is not function:  # NUMBA_DISABLE_JIT
         with contextlib.suppress(RuntimeError):  # no folder for the cache can be written
             dispatcher._cache = CheckedCache(function)
-        dispatcher.compile = _undisturbed()(dispatcher.compile)
+        # A time limit must not stop the compiler before its cache is written.
+        dispatcher.compile = finishing()(uncollected()(dispatcher.compile))
     return dispatcher
-
-
-@contextlib.contextmanager
-def _undisturbed() -> Iterator[None]:
-    """A time limit does not stop the compiler before its cache is written, nor does the garbage collector slow it."""
-    with finishing(), contextlib.ExitStack() as restore:
-        if gc.isenabled():
-            gc.disable()
-            restore.callback(gc.enable)
-        yield

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from pyasp.errors import InputError, suggestion
+from pyasp.garbage import uncollected
 from pyasp.network import NetworkSource, read_network
 from pyasp.network.installed import with_valves
 from pyasp.network.model import Id, Valve
@@ -74,6 +75,7 @@ def _check_operability(share: object) -> None:
         raise InputError(f"operability: must be a share from 0 to 1, such as 0.9, not {share!r}")
 
 
+@uncollected()
 def evaluate(
     network: NetworkSource,
     layer: LayerSource = (),

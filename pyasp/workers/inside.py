@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 from pyasp.errors import AsphydroError
+from pyasp.garbage import uncollected
 from pyasp.workers.messages import Finished, Finishing, unpickled
 
 
@@ -88,11 +89,9 @@ def serve(line: IO[bytes]) -> None:
     os.dup2(2, 1)  # what a library prints must not mix with the messages
     # On Windows a thread that waits on standard input blocks the loading of libraries, so `line` is a copy.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    # A large network is millions of objects that all stay, so collecting among them is time lost.
-    gc.disable()
-    function, arguments = pickle.load(line)
-    gc.freeze()
-    gc.enable()
+    with uncollected():
+        function, arguments = pickle.load(line)
+        gc.freeze()
 
     def listen() -> None:
         for message in unpickled(line):

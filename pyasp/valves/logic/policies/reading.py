@@ -8,6 +8,7 @@ from pyasp.asp.answer import Statement
 from pyasp.asp.outline import Signature
 from pyasp.asp.terms import Term, as_symbols
 from pyasp.files import encoding_path
+from pyasp.garbage import uncollected
 from pyasp.network.tables.attributes import Column
 from pyasp.valves.logic.facts import Facts
 from pyasp.valves.logic.policies.details import Details
@@ -18,6 +19,7 @@ from pyasp.valves.problem.policy import Policy
 from pyasp.valves.problem.statement import Problem
 
 
+@uncollected()
 def read_policy(
     problem: Problem, files: Sequence[Path], columns: Sequence[Column]
 ) -> tuple[Policy, list[str]]:
