@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from pyasp.bench.rows import CampaignResult, Row
-from pyasp.report.campaign.tables import by_configuration, grouped, volumes
+from pyasp.report.campaign.tables import by_configuration, grouped, harms
 from pyasp.report.figures import figure_style, image_bytes
 
 _MARKERS = "osD^vPX"
@@ -23,8 +23,8 @@ def charts(result: CampaignResult) -> Iterator[tuple[str, bytes]]:
     with figure_style():
         if result.kind == "response":
             for name, rows in instances:
-                if volumes(rows):
-                    yield f"Volume on {name}", image_bytes(_boxes(result, rows), ".svg")
+                if harms(rows):
+                    yield f"Harm on {name}", image_bytes(_boxes(result, rows), ".svg")
         elif any(row.results for row in result.rows):
             yield "Budgets proved within a time", image_bytes(_cactus(result), ".svg")
             for name, rows in instances:
@@ -82,9 +82,9 @@ def _times(result: CampaignResult, rows: Sequence[Row]) -> Figure:
 
 
 def _boxes(result: CampaignResult, rows: Sequence[Row]) -> Figure:
-    found = {name: each for name, own in by_configuration(result, rows).items() if (each := volumes(own))}
+    found = {name: each for name, own in by_configuration(result, rows).items() if (each := harms(own))}
     figure = Figure(figsize=(6.4, 0.9 + 0.32 * len(found)), layout="constrained")
-    axes = figure.add_subplot(xlabel="contaminated water consumed (L)")
+    axes = figure.add_subplot(xlabel="objective (by default, contaminated litres)")
     axes.boxplot(
         list(found.values()),
         orientation="horizontal",

@@ -43,8 +43,10 @@ def seconds_text(seconds: float) -> str:
     return f"{seconds:.2f}" if seconds < 10 else f"{seconds:,.1f}"
 
 
-def volumes(rows: Iterable[Row]) -> list[float]:
-    return [row.results[0]["volume_l"] for row in rows if row.status == "done"]
+def harms(rows: Iterable[Row]) -> list[float]:
+    """What each search minimised. A row from before there were other objectives has only its volume."""
+    results = (row.results[0] for row in rows if row.status == "done")
+    return [result.get("harm", result["volume_l"]) for result in results]
 
 
 def tables(result: CampaignResult) -> list[Table]:
@@ -150,12 +152,12 @@ def _case(rows: Sequence[Row], single: bool) -> str:
 
 
 def _blocks(result: CampaignResult, rows: Iterable[Row], names: Sequence[str]) -> list[list[float]]:
-    """Volumes for each scenario and seed that every configuration has run. A run without one comes last."""
+    """Harms for each scenario and seed that every configuration has run. A run without one comes last."""
     blocks = []
     for block in grouped(rows, lambda row: (row.instance, row.seed)).values():
         each = by_configuration(result, block)
         if len(each) == len(names):
-            blocks.append([min(volumes(each[name]), default=math.inf) for name in names])
+            blocks.append([min(harms(each[name]), default=math.inf) for name in names])
     return blocks
 
 
@@ -169,12 +171,12 @@ def _response_tables(result: CampaignResult) -> list[Table]:
     groups = by_configuration(result, result.rows)
     names = list(groups)
     scenarios = grouped(result.rows, lambda row: row.instance)
-    best = {name: min(volumes(rows), default=0) for name, rows in scenarios.items()}
+    best = {name: min(harms(rows), default=0) for name, rows in scenarios.items()}
     medians = []
     for name, rows in groups.items():
-        found = (volumes(row for row in rows if row.instance == scenario) for scenario in scenarios)
+        found = (harms(row for row in rows if row.instance == scenario) for scenario in scenarios)
         spent = [row.results[0]["simulations"] for row in rows if row.status == "done"]
-        excess = [v / best[row.instance] - 1 for row in rows if best[row.instance] for v in volumes([row])]
+        excess = [v / best[row.instance] - 1 for row in rows if best[row.instance] for v in harms([row])]
         medians.append(
             [
                 name,
@@ -187,7 +189,7 @@ def _response_tables(result: CampaignResult) -> list[Table]:
         )
     header = ["configuration", *scenarios, "over best", "done", "simulations", "time s"]
     note = (
-        "By scenario: the median litres of contaminated water consumed. over best: the excess over the "
+        "By scenario: the median of its objective, by default the contaminated litres. over best: the excess over the "
         "scenario's best run. That and the rest are means."
     )
     found_tables = [Table("Summary", header, medians, note)]

@@ -3,7 +3,7 @@ import io
 
 from pyasp.bench.rows import CampaignResult
 from pyasp.report.campaign import files as campaign
-from pyasp.report.campaign.tables import tables
+from pyasp.report.campaign.tables import harms, tables
 from tests.bench.helpers import row, valve_row
 
 ODD = "=1+1|</script>$x^$"
@@ -50,6 +50,11 @@ def test_response_tables_rank_only_complete_blocks():
         ["a", "3.00", "0"],
     ]
     assert [line[:2] + line[4:] for line in pairs.rows] == [[ODD, "a", "1/1"]]
+
+
+def test_a_response_is_ranked_by_what_it_minimised():
+    rows = [row(results=[{"volume_l": 900, "harm": 12, "simulations": 9}]), row(results=[{"volume_l": 7}])]
+    assert harms(rows) == [12, 7]
 
 
 def test_names_stay_text_in_csv_and_markdown():
