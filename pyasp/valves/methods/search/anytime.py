@@ -22,6 +22,8 @@ _LONGEST_ROUND, _TIE_BREAK = 30_000, 4_000
 _GROWTH = 3
 # Several rounds, spliced, beat one long one, as long as each has so many moves for each site.
 _LEAST_ROUNDS, _SHORTEST_ROUND = 7, 50
+# `expected` gains from every district that a splice improves, so it gets many more, if each can still be this long.
+_MOST_ROUNDS, _AMPLE_ROUND = 50, 300
 # A budget is left alone after so many of the longest rounds without a gain.
 _PATIENCE = 8
 _FIRST_PLACEMENTS = 32
@@ -78,9 +80,17 @@ class Search:
         allowance = 0.0
         while effort.left() >= 1 and (waiting := self._waiting(own) or self._waiting(jobs)):
             yield from self._choose_kernel(waiting)
-            share = effort.left() / (_LEAST_ROUNDS if len(waiting) < 3 else 2)
-            allowance = max(allowance, share, _SHORTEST_ROUND * self._sites)
+            allowance = max(allowance, self._sweep_moves(len(waiting)), _SHORTEST_ROUND * self._sites)
             yield from self._sweep(waiting, min(allowance, effort.left()))
+
+    def _sweep_moves(self, budgets: int) -> float:
+        """For one round of each of so many budgets."""
+        left = self._effort.left()
+        if budgets > 2:
+            return left / 2
+        if self._problem.objective == "worst" or self._model.correction:
+            return left / _LEAST_ROUNDS
+        return min(left / _LEAST_ROUNDS, max(left / _MOST_ROUNDS, _AMPLE_ROUND * self._sites))
 
     def _has_hope(self, budget: int) -> bool:
         """Where the limits are proved out of reach, the nearest placement is still wanted."""
