@@ -49,8 +49,14 @@ class Seat(Board):
 
     def _distance(self) -> float:
         """From proving every budget. Each halving of a gap counts alike, and the proof counts on top."""
-        gaps = (1 - self.bound(b) / best.value if (best := self.best(b)) else 1 for b in self.open_budgets())
-        return sum(1 + math.log1p(gap / _SMALL_GAP) for gap in gaps)
+        return sum(1 + math.log1p(self._gap(budget) / _SMALL_GAP) for budget in self.open_budgets())
+
+    def _gap(self, budget: int) -> float:
+        """Another lane may have closed it since the budget was seen open."""
+        best, bound = self.best(budget), self.bound(budget)
+        if best is None:
+            return 1.0
+        return 1 - bound / best.value if bound < best.value else 0.0
 
 
 @dataclasses.dataclass(frozen=True)

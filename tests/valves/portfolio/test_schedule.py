@@ -6,9 +6,10 @@ from collections import Counter
 import pytest
 
 from pyasp import ValveOptions, read_network
-from pyasp.valves.methods.board import Board
+from pyasp.valves.methods.board import Board, Bound, Candidate
 from pyasp.valves.portfolio.contenders import CONTENDERS
 from pyasp.valves.portfolio.schedule import Contender, Outlook, Schedule
+from pyasp.valves.portfolio.seats import Seat
 from pyasp.valves.posing.pose import pose
 from tests.valves.problems import optima, random_problem
 
@@ -81,3 +82,16 @@ def test_each_further_method_proves_on_the_schedule(name, work):
     schedule.run()
     assert {budget: board.bound(budget) for budget in truth} == pytest.approx(truth)
     assert board.open_budgets() == board.notes == []
+
+
+def test_another_lane_may_solve_a_budget_while_a_gain_is_measured():
+    board = Board(pose(read_network("example"), ValveOptions())[0], [7])
+    seat, flawless = Seat(board, [7]), Candidate(frozenset(), 7, 0.0, 0.0)
+
+    def open_until_asked():
+        board.record(flawless)
+        return [7]
+
+    seat.open_budgets = open_until_asked
+    seat.post(Bound(7, 0.0))
+    assert seat.gained == 0
