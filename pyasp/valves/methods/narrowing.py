@@ -44,8 +44,11 @@ class Narrowing(ABC):
     def _narrow(self, budget: int, effort: float) -> Answer:
         """As far as questions of this effort each can. Returns the outcome of the lowest that stayed open."""
         board, undecided, stride, reason = self.board, math.inf, 0.0, Outcome.UNKNOWN
-        while not board.solved(budget):
+        while True:
+            # Read first: another lane may close the gap at any moment.
             best, low = board.best(budget), board.bound(budget)
+            if board.solved(budget):
+                return Outcome.REFUTED
             top = best.value * (1 - TOLERANCE / 2) if best else self.beyond_any
             if undecided <= top:
                 if undecided - low <= undecided * _NEAR:
@@ -61,7 +64,6 @@ class Narrowing(ABC):
                 stride = stride / _STRIDE_GROWTH if stride > _FIRST_STRIDE else 0.0
             if outcome in (Outcome.UNKNOWN, Outcome.BLOCKED):
                 undecided, reason = most_loss, outcome
-        return Outcome.REFUTED
 
     def _while_open(self, budget: int, most_loss: float, effort: float) -> Answer:
         """Ask, and give the question up as soon as the board has an answer from elsewhere."""

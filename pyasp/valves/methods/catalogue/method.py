@@ -97,6 +97,7 @@ class Catalogue(Narrowing):
         """Is there a placement with a smaller expected loss than the best so far?"""
         board = self.board
         parts, pool = self._parts_for(math.inf)
+        value = self._to_beat(budget)  # read first: if it is 0, the budget is solved
         if board.solved(budget):
             return Outcome.REFUTED
         if parts.size > _MOST_PARTS:
@@ -105,7 +106,7 @@ class Catalogue(Narrowing):
         if not (relaxation := self._relaxations.get(key)):
             pricer, known = Pricer(self._flows, parts, math.inf), list(pool.values())
             # At this price a part costs about 1, which keeps the tolerances of the LP meaningful.
-            spare, price = budget - parts.certain_cost, max(1, parts.size) / self._to_beat(budget)
+            spare, price = budget - parts.certain_cost, max(1, parts.size) / value
             relaxation = Relaxation(parts, pricer, known[-_POOL_A_PART * parts.size :], spare, price)
             _keep(self._relaxations, key, relaxation)
         yield from relaxation.solve(effort)
