@@ -51,8 +51,9 @@ def read_inp(source: NetworkSource) -> Inp:
     """The EPANET text of a path, a name or a wntr model. It can be pickled, edited and opened many times."""
     loaded = _load(source)
     if not isinstance(loaded, Inp):
-        where = loaded.path or loaded.name
-        raise InputError(f"{where}: this network has no hydraulics; give an EPANET .inp file or a wntr model")
+        raise InputError(
+            f"{loaded.where}: this network has no hydraulics; give an EPANET .inp file or a wntr model"
+        )
     return loaded
 
 

@@ -44,9 +44,7 @@ def place_valves(
     started = time.monotonic()
     read = read_network(network)
     if (asked := chosen_budget(valves, budget)) is None and (asked := read.valves) is None:
-        raise InputError(
-            f"{read.path or read.name}: the network has no budget; give `valves`, or use valve_front"
-        )
+        raise InputError(f"{read.where}: the network has no budget; give `valves`, or use valve_front")
     return _front(read, _Budgets([asked], budget is not None), options, progress, started).placements[0]
 
 

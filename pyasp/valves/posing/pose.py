@@ -133,7 +133,7 @@ def _restricted(problem: Problem, required: Places, forbidden: Places) -> Proble
         if required & clash:
             valve = graph.valve(min(required & clash))
             raise InfeasibleError(
-                f"{graph.network.path or graph.network.name}: link {valve.link} needs a valve at source {valve.node} "
+                f"{graph.network.where}: link {valve.link} needs a valve at source {valve.node} "
                 f"to be isolated, but {cause}"
             )
     return dataclasses.replace(problem, required=required, forbidden=forbidden | crowded - problem.existing)
