@@ -54,6 +54,10 @@ class Times:
     rule_step: int
     start_clock: int
 
+    def to_next_period(self, second: int) -> int:
+        """The seconds until the patterns move on. EPANET's own steps ignore Pattern Start."""
+        return self.pattern_step - (second + self.pattern_start) % self.pattern_step
+
 
 @dataclass(frozen=True)
 class Project:
@@ -75,6 +79,11 @@ class Project:
     @cached_property
     def link_index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.link_ids, 1)}
+
+    @cached_property
+    def tanks(self) -> list[int]:
+        """Their indexes."""
+        return [index for node, index in self.node_index.items() if self.node_kind(node) == "tank"]
 
     @property
     def litres_per_second(self) -> float:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from epanet_plus import EpanetConstants as EN
 
+from pyasp.hydraulics.codes import STATE_CLOSED, STATE_OPEN
 from pyasp.hydraulics.levels import multipliers
 from pyasp.hydraulics.project import Project
 
@@ -15,8 +16,6 @@ from pyasp.hydraulics.project import Project
 _CLOSED, _OPEN = EN.EN_SET_CLOSED, EN.EN_SET_OPEN
 # To the other valves 0 is a pressure or a loss, and they pass water.
 _SHUT_BY_ZERO = ("pipe", "cv", "pump", "fcv", "pcv")
-# The solver's own states, which tell a link that was shut from one that a full tank blocks for now.
-_STATE_CLOSED, _STATE_OPEN = 2, 3
 
 
 @dataclass(frozen=True)
@@ -185,8 +184,8 @@ def _is_in(project: Project, link: str, position: float) -> bool:
     kind, index = project.link_kind(link), project.link_index[link]
     state, setting = (project.api.getlinkvalue(index, key) for key in (EN.EN_PUMP_STATE, EN.EN_SETTING))
     if position == _OPEN:
-        return not setting and state == _STATE_OPEN
+        return not setting and state == STATE_OPEN
     if kind in ("fcv", "pcv"):
-        return not setting and state != _STATE_OPEN
+        return not setting and state != STATE_OPEN
     # A regulating valve also closes by itself, but then it keeps its setting.
-    return state == _STATE_CLOSED and not (kind in ("prv", "psv") and setting)
+    return state == STATE_CLOSED and not (kind in ("prv", "psv") and setting)

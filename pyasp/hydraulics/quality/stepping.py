@@ -9,11 +9,10 @@ import epanet
 import numpy as np
 from epanet_plus import EpanetConstants as EN
 
+from pyasp.hydraulics.codes import FIRST_ERROR, UNBALANCED, failed
+from pyasp.hydraulics.snapshot import Snapshot, controlled_links, snapshot_of
 from pyasp.hydraulics.switchboard import Switchboard
 
-_UNBALANCED = 1  # the other codes under 100 warn of pumps, valves and pressures, in a valid solution
-_FIRST_ERROR = 100
-_CLOSED, _ACTIVE = 2, 4  # EPANET's inner states of a link
 _TRICKLE_L_S = 0.001  # more than EPANET lets through a few shut links
 _HAIR_L_S = 1e-4
 # The last trial's change of flow at which a solution that starts from the one before may stop.
@@ -62,11 +61,9 @@ class Sampling:
 
 @dataclass(frozen=True)
 class Moment:
-    """What a run needs to go on: the tanks' levels, and the state and setting of each controlled link."""
+    """What a run needs to go on."""
 
-    second: int
-    levels: dict[int, float]
-    switches: dict[int, tuple[float, float]]
+    snapshot: Snapshot
     done: tuple[Operation, ...]
     unserved: float
     all_served: bool
@@ -74,10 +71,6 @@ class Moment:
 
 class FailedError(Exception):
     """EPANET gave up, or could not balance the network."""
-
-
-def _failed(code: int) -> bool:
-    return code == _UNBALANCED or code >= _FIRST_ERROR
 
 
 class Stepper:
@@ -98,14 +91,7 @@ class Stepper:
         self._accuracy = api.getoption(EN.EN_ACCURACY)
         self._hydrants: dict[int, int] = {}  # by junction, the demand category that stands for its hydrants
         self._hurry = hurry and not board.watches_pressure
-        self._tanks = [
-            index for node, index in project.node_index.items() if project.node_kind(node) == "tank"
-        ]
-        self._switches = {
-            index: project.link_kind(link)
-            for link, index in project.link_index.items()
-            if project.is_controlled(link) and project.link_kind(link) != "cv"
-        }
+        self._controlled = controlled_links(project)
         self._excess = np.zeros(len(project.node_ids))
         if self._hurry:
             self._add_excess()
@@ -137,37 +123,27 @@ class Stepper:
         self._all_served = self._warm = False
 
     def moment(self) -> Moment:
-        node, link = self._api.getnodevalue, self._api.getlinkvalue
-        return Moment(
-            second=self.now,
-            levels={tank: node(tank, EN.EN_HEAD) - node(tank, EN.EN_ELEVATION) for tank in self._tanks},
-            switches={
-                each: (link(each, EN.EN_PUMP_STATE), link(each, EN.EN_SETTING)) for each in self._switches
-            },
-            done=tuple(self._done),
-            unserved=self.unserved,
-            all_served=self._all_served,
-        )
+        snapshot = snapshot_of(self._project, self.now, self._controlled)
+        return Moment(snapshot, tuple(self._done), self.unserved, self._all_served)
 
     def resume(self, moment: Moment) -> None:
         """EPANET cannot be given flows, so it starts from its first guess. What ran before leaves no trace."""
         self.start()
-        self._api.settimeparam(EN.EN_HTIME, moment.second)
-        for tank, level in moment.levels.items():
+        snapshot = moment.snapshot
+        self._api.settimeparam(EN.EN_HTIME, snapshot.second)
+        for tank, level in snapshot.levels.items():
             # A full or empty tank may be out of range by a rounding error.
             for nudge in (0, -1e-11, 1e-11):
                 if not epanet.EN_setnodevalue(self._api.ph, tank, EN.EN_TANKLEVEL, level + nudge)[0]:
                     break
-        for link, (state, setting) in moment.switches.items():
-            if self._switches[link] in ("pipe", "gpv") or not (setting or state == _ACTIVE):
-                self._api.setlinkvalue(link, EN.EN_STATUS, state != _CLOSED)
-            elif self._switches[link] != "pump" or state != _CLOSED:
-                self._api.setlinkvalue(link, EN.EN_SETTING, setting)
+        for link, switch in snapshot.switches.items():
+            if switch.has_setting and not (switch.kind == "pump" and switch.closed):
+                self._api.setlinkvalue(link, EN.EN_SETTING, switch.setting)
             else:
-                self._api.setlinkvalue(link, EN.EN_STATUS, 0)
+                self._api.setlinkvalue(link, EN.EN_STATUS, not switch.closed)
         for operation in moment.done:
             self._operate(operation)
-        self.now, self.unserved, self._all_served = moment.second, moment.unserved, moment.all_served
+        self.now, self.unserved, self._all_served = snapshot.second, moment.unserved, moment.all_served
 
     def plan(self, operations: Operations, stops: Iterable[int]) -> None:
         """Steps end at each operation, and at these seconds."""
@@ -192,10 +168,10 @@ class Stepper:
     def advance(self) -> int:
         """Go to the end of the step, and return its seconds."""
         now, times, step, handle = self.now, self._times, self._sampling.step, self._api.ph
-        # EPANET's own steps ignore Pattern Start.
-        to_pattern = times.pattern_step - (now + times.pattern_start) % times.pattern_step
         to_stop = self._stops[bisect.bisect(self._stops, now)] - now
-        epanet.EN_settimeparam(handle, EN.EN_HYDSTEP, min(step - now % step, to_pattern, to_stop))
+        epanet.EN_settimeparam(
+            handle, EN.EN_HYDSTEP, min(step - now % step, times.to_next_period(now), to_stop)
+        )
         code, seconds = epanet.EN_nextH(handle)
         self.check(code)
         if not seconds:
@@ -204,9 +180,9 @@ class Stepper:
         return seconds
 
     def check(self, code: int) -> None:
-        if code == _UNBALANCED:
+        if code == UNBALANCED:
             raise FailedError(f"EPANET could not balance the network at minute {self.now // 60}")
-        if code >= _FIRST_ERROR:
+        if code >= FIRST_ERROR:
             raise FailedError(f"EPANET failed at minute {self.now // 60}: {self._api.geterror(code)}")
 
     def _operate(self, operation: Operation) -> None:
@@ -236,9 +212,9 @@ class Stepper:
             self._asked = np.maximum(full - self._flushed, 0) * (self._unit * self._sampling.step)
             self._full = np.where(full > 0, full, 1)
         if model == EN.EN_PDA:
-            code = self._retried() if _failed(code) and self._done else code
+            code = self._retried() if failed(code) and self._done else code
             self.check(code)
-        if not self._hurry or _failed(code):
+        if not self._hurry or failed(code):
             return False
         lowest = self._project.node_values(EN.EN_PRESSURE)[self._drawing].min(initial=math.inf)
         return lowest >= self._pressures[1]
@@ -250,7 +226,7 @@ class Stepper:
         for accuracy, damping in _RETRIES:
             api.setoption(EN.EN_ACCURACY, max(self._accuracy, accuracy))
             api.setoption(EN.EN_DAMPLIMIT, damping)
-            if not _failed(code := epanet.EN_runH(api.ph)[0]):
+            if not failed(code := epanet.EN_runH(api.ph)[0]):
                 break
         for key, value in own.items():
             api.setoption(key, value)

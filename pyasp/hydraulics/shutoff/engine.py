@@ -12,10 +12,11 @@ from epanet_plus import EpanetConstants as EN
 
 from pyasp.errors import InputError
 from pyasp.hydraulics.shutoff.demands import Demands, spread_demands
-from pyasp.hydraulics.shutoff.moment import Moment, make_initial, moment_of
+from pyasp.hydraulics.shutoff.initial import make_initial
 from pyasp.hydraulics.shutoff.setup import Setup, with_middles
 from pyasp.hydraulics.shutoff.solver import Solver, UnsolvedError
 from pyasp.hydraulics.shutoff.supply import Supply, Way
+from pyasp.hydraulics.snapshot import Snapshot, controlled_links, snapshot_of
 from pyasp.hydraulics.status import ever_fixed_open
 from pyasp.hydraulics.switchboard import open_switchboard
 
@@ -38,7 +39,7 @@ class Engine:
     `moment` is where the model's own run stands when shut-offs begin. Passing another engine's saves that run.
     """
 
-    def __init__(self, setup: Setup, moment: Moment | None = None) -> None:
+    def __init__(self, setup: Setup, moment: Snapshot | None = None) -> None:
         self.setup = setup
         inp, self.middles = with_middles(setup)
         stack = contextlib.ExitStack()
@@ -127,14 +128,14 @@ class Engine:
         flows = np.minimum(self.project.node_values(EN.EN_DEMANDFLOW), self._demands.at(self._solver.now))
         return np.maximum(flows, 0.0, out=flows) * self._litres
 
-    def _own_run(self, until: int) -> Moment:
+    def _own_run(self, until: int) -> Snapshot:
         solver = self._solver
         solver.begin(0, self._closed)
         solver.solve()
         while solver.now < until:
             solver.advance(until)
             solver.solve()
-        return moment_of(self.project, until)
+        return snapshot_of(self.project, until, controlled_links(self.project))
 
     def _sources(self, until: int) -> list[int]:
         project = self.project

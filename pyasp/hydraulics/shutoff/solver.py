@@ -10,11 +10,10 @@ from typing import NamedTuple
 import epanet
 from epanet_plus import EpanetConstants as EN
 
+from pyasp.hydraulics.codes import FIRST_ERROR, UNSTABLE, failed
 from pyasp.hydraulics.editing import clock
 from pyasp.hydraulics.switchboard import Switchboard
 
-# The other codes under 100 warn of pumps, valves and pressures, in a valid solution.
-_UNBALANCED, _UNSTABLE, _FIRST_ERROR = 1, 2, 100
 _EXPONENT = 0.5
 _LOOSEST_ACCURACY = 0.001
 _TRIALS, _EXTRA_TRIALS = 100, 10
@@ -51,9 +50,6 @@ class Solver:
         api.setdemandmodel(EN.EN_PDA, 0.0, metres * project.pressure_per_metre, _EXPONENT)
         own = _Attempt(min(api.getoption(EN.EN_ACCURACY), _LOOSEST_ACCURACY), api.getoption(EN.EN_DAMPLIMIT))
         self._attempts, self._attempt = (own, *_RETRIES), 0
-        self._tanks = [
-            index for name, index in project.node_index.items() if project.node_kind(name) == "tank"
-        ]
         # The volume that one unit of flow moves in a second.
         self._a_second = project.litres_per_second / 1000 / project.metres**3
         api.setoption(EN.EN_UNBALANCED, _EXTRA_TRIALS)
@@ -81,21 +77,22 @@ class Solver:
         """Find the flows of this moment. Settings that helped once come first for the rest of the run."""
         for _ in self._attempts:
             code = epanet.EN_runH(self._api.ph)[0]
-            if code != _UNBALANCED and code < _FIRST_ERROR and (code != _UNSTABLE or self._attempt):
+            if not failed(code) and (code != UNSTABLE or self._attempt):
                 return
             self._choose((self._attempt + 1) % len(self._attempts))
-        cause = self._api.geterror(code) if code >= _FIRST_ERROR else "the flows do not balance"
+        cause = self._api.geterror(code) if code >= FIRST_ERROR else "the flows do not balance"
         raise UnsolvedError(f"at {clock(self.now)}, {cause}")
 
     def advance(self, until: int) -> int:
         """Go to the end of this step, and return its seconds."""
         now, times, handle = self.now, self._times, self._api.ph
-        # EPANET's own steps ignore Pattern Start.
-        to_pattern = times.pattern_step - (now + times.pattern_start) % times.pattern_step
-        longest = min(self._longest, to_pattern, self._report - now % self._report, until - now)
-        epanet.EN_settimeparam(handle, EN.EN_HYDSTEP, 1 if any(map(self._runs_out, self._tanks)) else longest)
+        longest = min(
+            self._longest, times.to_next_period(now), self._report - now % self._report, until - now
+        )
+        running_out = any(map(self._runs_out, self._project.tanks))
+        epanet.EN_settimeparam(handle, EN.EN_HYDSTEP, 1 if running_out else longest)
         code, seconds = epanet.EN_nextH(handle)
-        if code >= _FIRST_ERROR or seconds <= 0:
+        if code >= FIRST_ERROR or seconds <= 0:
             raise UnsolvedError(f"at {clock(now)}, EPANET stopped")
         self.now += seconds
         return seconds
