@@ -26,7 +26,8 @@ from pyasp.valves.methods.search.kernel.records import (
     Wire,
 )
 from pyasp.valves.methods.search.model import Model
-from pyasp.valves.methods.search.model.arrays import blank, packed, sums, unpacked
+from pyasp.valves.methods.search.model.arrays import sums
+from pyasp.valves.methods.tables import packed, table, unpacked
 from pyasp.valves.problem.graph import Places
 
 # Heat is the temperature as a multiple of the worth of a usual valve. A run ends at this heat or less.
@@ -82,7 +83,7 @@ class Annealer:
         )
         gates, wires = model.circuit.records(model.problem.fixed)
         tables = [packed(State, [state]), model.sites, model.arcs]
-        tables += blank(Sector, len(model.sites)), blank(Sector, 3), blank(Row, MOST_ROWS)
+        tables += table(Sector, len(model.sites)), table(Sector, 3), table(Row, MOST_ROWS)
         tables += packed(Gate, gates), packed(Wire, wires), model.tallies, model.counts
         correct = self._corrector.loss if self._corrector else None
         self.memory = self._memory(tables, len(model.sites) + len(model.arcs), correct)

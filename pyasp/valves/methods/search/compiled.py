@@ -22,7 +22,7 @@ from pyasp.valves.methods.search.kernel import (
     starts,
 )
 from pyasp.valves.methods.search.kernel.records import Memory
-from pyasp.valves.methods.search.model.arrays import blank
+from pyasp.valves.methods.tables import table
 
 # The type of `Corrector.loss`.
 _Correct = CFUNCTYPE(c_double, c_int64, c_int64, c_double, c_double, c_double, c_bool)
@@ -45,7 +45,7 @@ _anneal = _entry_point()
 
 def _memory(tables: list[np.ndarray], room: int, correct: Callable[..., float] | None) -> Memory:
     parts: list[Any] = [
-        *(table.copy() for table in tables),
+        *(each.copy() for each in tables),
         *(np.zeros(room, np.int32) for _ in range(LISTS)),
     ]
     parts.append(_Correct(correct or (lambda *_: 0.0)))
@@ -77,5 +77,5 @@ class _CompiledAnnealer(Annealer):
 
 def compiled_annealer() -> type[Annealer]:
     """An annealer class whose kernel is ready to run."""
-    _anneal(bundled(_memory([blank(kind, 1) for kind in KINDS], 1, None)), 0.0, False)
+    _anneal(bundled(_memory([table(kind, 1) for kind in KINDS], 1, None)), 0.0, False)
     return _CompiledAnnealer

@@ -1,37 +1,9 @@
-"""The kernel's records as numpy arrays, and connected pieces without a loop over vertices."""
+"""Masks, sums and connected pieces, without a loop over vertices."""
 
-import dataclasses
-import functools
-from collections.abc import Collection, Sequence
-from typing import Any, TypeVar
+from collections.abc import Collection
+from typing import Any
 
 import numpy as np
-
-from pyasp.valves.methods.search.kernel.records import Small
-
-_Record = TypeVar("_Record")
-
-
-@functools.cache
-def _layout(kind: Any) -> np.dtype:
-    fields = dataclasses.fields(kind)
-    return np.dtype(
-        [(field.name, np.int32 if field.type == Small else field.type) for field in fields], align=True
-    )
-
-
-def blank(kind: type, count: int) -> np.ndarray:
-    """So many records with every field 0."""
-    return np.zeros(count, _layout(kind))
-
-
-def packed(kind: type, records: Sequence[Any]) -> np.ndarray:
-    names = _layout(kind).names or ()
-    return np.array([tuple(getattr(record, name) for name in names) for record in records], _layout(kind))
-
-
-def unpacked(kind: type[_Record], array: np.ndarray) -> list[_Record]:
-    return [kind(*fields) for fields in array.tolist()]
 
 
 def mask(numbers: Collection[int], count: int) -> np.ndarray:

@@ -12,10 +12,11 @@ import numpy as np
 
 from pyasp.valves.methods.search.correction import Correction
 from pyasp.valves.methods.search.kernel.records import BARRED, Arc, Site, Tally
-from pyasp.valves.methods.search.model.arrays import blank, mask, packed, pieces, sums, unpacked
+from pyasp.valves.methods.search.model.arrays import mask, pieces, sums
 from pyasp.valves.methods.search.model.circuit import Circuit
 from pyasp.valves.methods.search.model.stand_ins import stand_ins
 from pyasp.valves.methods.search.model.tree import Tree
+from pyasp.valves.methods.tables import packed, table, unpacked
 from pyasp.valves.problem.graph import Places
 from pyasp.valves.problem.statement import Problem
 
@@ -105,7 +106,7 @@ class Model:
 
     def _sum_sites(self) -> np.ndarray:
         graph, count = self.problem.graph, int(self.site_of.max()) + 1
-        sites, of_links = blank(Site, count), self.site_of[graph.nodes :]
+        sites, of_links = table(Site, count), self.site_of[graph.nodes :]
         sites["demand"] = sums(self.site_of, graph.demand, count) / self.total
         sites["share"] = sums(of_links, graph.share, count)
         sites["links"] = sums(of_links, graph.breaks, count)
@@ -127,7 +128,7 @@ class Model:
         position = np.empty_like(order)
         position[order] = np.arange(len(order))
 
-        arcs, joins = blank(Arc, len(order)), ~self._is_fixed[place]
+        arcs, joins = table(Arc, len(order)), ~self._is_fixed[place]
         heads = np.where(from_node, at_link[place], at_node[place])
         arcs["tail"], arcs["head"], arcs["joins"] = tails[order], heads, joins
         arcs["twin"] = np.roll(position, len(places))[order]

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pyasp.valves.methods.search.kernel.records import NONE, SIGN_BITS, Count
-from pyasp.valves.methods.search.model.arrays import blank
+from pyasp.valves.methods.tables import table
 
 # By site, its amount in each tally.
 Amounts = Mapping[int, Mapping[int, int]]
@@ -72,4 +72,4 @@ class Tree:
                 note(self._arcs[down], amounts, -1)
                 note(self._arcs[up], amounts, 1)
                 under[above].update(amounts)
-        return np.array(counts, blank(Count, 0).dtype)
+        return np.array(counts, table(Count, 0).dtype)
