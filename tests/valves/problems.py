@@ -8,7 +8,7 @@ import clingo
 
 from pyasp.valves.methods.board import Board
 from pyasp.valves.portfolio import auto
-from pyasp.valves.portfolio.methods import run_encoding, run_milp
+from pyasp.valves.portfolio.proposals import run_encoding, run_milp
 from pyasp.valves.problem.graph import Graph
 from pyasp.valves.problem.policy import Limit, Policy
 from pyasp.valves.problem.statement import Problem

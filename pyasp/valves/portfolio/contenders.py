@@ -15,6 +15,7 @@ from pyasp.valves.methods.board import Board
 from pyasp.valves.methods.districts.trials import Trials
 from pyasp.valves.methods.steps import Method, Steps
 from pyasp.valves.options import ValveOptions
+from pyasp.valves.portfolio.proposals import run_encoding, run_milp
 from pyasp.valves.portfolio.schedule import Contender, Outlook
 from pyasp.valves.portfolio.seats import Restarted, Seat
 from pyasp.valves.problem.statement import Problem
@@ -117,17 +118,13 @@ def _trials_outlook(problem: Problem, budget: int) -> Outlook:
 
 def _run_encoding(name: str, board: Board, options: ValveOptions) -> None:
     """An edited encoding is left out: its proofs would be about another problem than those of the others."""
-    from pyasp.valves.methods.encoded.method import run
-
     options = dataclasses.replace(options, encoding=name, warm_start=False)
     if not Layout(options).edits:
-        run(board, options)
+        run_encoding(board, options)
 
 
 def _run_milp(board: Board, options: ValveOptions) -> None:
-    from pyasp.valves.methods.milp.method import run
-
-    run(board, options)
+    run_milp(board, dataclasses.replace(options, warm_start=False))
 
 
 def _guessing(promise: float, by_sector: bool, problem: Problem, budget: int) -> Outlook:

@@ -1,7 +1,4 @@
-"""The methods that `--encoding` names, and the lanes in which each runs.
-
-A method's module is imported inside its function, so that only the worker that runs it pays for clingo or numba.
-"""
+"""The methods that `--encoding` names, and the lanes in which each runs."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,25 +11,13 @@ from pyasp.valves.options import ValveOptions
 from pyasp.valves.portfolio import auto, pressure
 from pyasp.valves.portfolio.edits import heeding_edits
 from pyasp.valves.portfolio.lanes import Lane, run_lanes
-from pyasp.valves.portfolio.proposals import fall_back, post_sure_placement, searched
+from pyasp.valves.portfolio.proposals import fall_back, post_sure_placement, run_encoding, run_milp
 from pyasp.valves.problem.scaling import scale
 
 Plan = Callable[[Board, ValveOptions], list[Lane]]
 
 # Beyond this even the quick bounds take seconds, so the lanes do not wait for them.
 _QUICK_LINKS = 20_000
-
-
-def run_encoding(board: Board, options: ValveOptions) -> None:
-    from pyasp.valves.methods.encoded.method import run
-
-    run(board, options, searched if options.warm_start else None)
-
-
-def run_milp(board: Board, options: ValveOptions) -> None:
-    from pyasp.valves.methods.milp.method import run
-
-    run(board, options, searched if options.warm_start else None)
 
 
 def post_quick_bounds(board: Board, options: ValveOptions) -> None:

@@ -1,4 +1,7 @@
-"""Placements from a short local search: a start for the exact methods, and a last resort."""
+"""Placements from a short local search: a start for the exact methods, and a last resort.
+
+A solver's module is imported inside its function, so that only the worker that runs it pays for it.
+"""
 
 import math
 from collections.abc import Sequence
@@ -20,6 +23,18 @@ def searched(board: Board, budget: int, seed: int, start: Candidate | None = Non
             return board.weigh(places, only=budget)  # a hint, which the encoding has yet to accept
         places = board.rules.nearest(places, budget, board.seconds_left() / 10)
     return None if places is None else board.weigh(places)
+
+
+def run_encoding(board: Board, options: ValveOptions) -> None:
+    from pyasp.valves.methods.encoded.method import run
+
+    run(board, options, searched if options.warm_start else None)
+
+
+def run_milp(board: Board, options: ValveOptions) -> None:
+    from pyasp.valves.methods.milp.method import run
+
+    run(board, options, searched if options.warm_start else None)
 
 
 def post_first_placements(board: Board, options: ValveOptions, budgets: Sequence[int]) -> None:

@@ -11,7 +11,7 @@ from pyasp.valves.logic.facts import Facts
 from pyasp.valves.logic.program import check_clingo_options
 from pyasp.valves.methods.board import Board
 from pyasp.valves.portfolio import auto
-from pyasp.valves.portfolio.methods import run_encoding
+from pyasp.valves.portfolio.proposals import run_encoding
 from pyasp.valves.posing.pose import pose
 from tests import oracle
 

@@ -11,7 +11,7 @@ import pytest
 from pyasp.valves.methods.board import Board
 from pyasp.valves.options import ValveOptions
 from pyasp.valves.portfolio import auto
-from pyasp.valves.portfolio.methods import run_encoding
+from pyasp.valves.portfolio.proposals import run_encoding
 from pyasp.valves.posing.pose import pose
 from tests import oracle
 

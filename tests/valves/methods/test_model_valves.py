@@ -11,7 +11,7 @@ from pyasp.valves.methods import search
 from pyasp.valves.methods.board import Board
 from pyasp.valves.methods.search.model import Model
 from pyasp.valves.methods.search.recut import Recutter
-from pyasp.valves.portfolio.methods import run_encoding
+from pyasp.valves.portfolio.proposals import run_encoding
 from pyasp.valves.posing.pose import pose
 from tests import oracle
 from tests.valves.problems import METHODS, optima, random_problem, random_switches, run_method, seeds

@@ -12,7 +12,7 @@ from pyasp.valves.logic.layout import Layout
 from pyasp.valves.methods.board import Board
 from pyasp.valves.methods.bounds import quick_bounds
 from pyasp.valves.options import ValveOptions
-from pyasp.valves.portfolio.methods import run_encoding
+from pyasp.valves.portfolio.proposals import run_encoding
 from pyasp.valves.posing.pose import pose
 from tests.valves.pressure.cases import leaky_town, optimum, placements, random_town, value
 from tests.valves.problems import random_switches, seeds

@@ -12,7 +12,7 @@ from pyasp.valves.methods.milp import method as milp
 from pyasp.valves.methods.milp.linear import LinearProgram, Outcome, Settings
 from pyasp.valves.methods.milp.model import FlowModel
 from pyasp.valves.options import ValveOptions
-from pyasp.valves.portfolio.methods import run_milp
+from pyasp.valves.portfolio.proposals import run_milp
 from pyasp.valves.problem.graph import Graph
 from pyasp.valves.problem.scoring import label_sectors
 from pyasp.valves.problem.statement import Problem
