@@ -29,8 +29,9 @@ _SHUT = _meaning(
     "offen auf ouvert ouverte aperta aperto abierta abierto",
 )
 _WORKS = _meaning(
-    "operable operational ok good working",
-    "inoperable notoperable nonoperable nonoperational inoperative stuck broken seized failed defective notworking",
+    "operable operational ok good working inservice",
+    "inoperable notoperable nonoperable nonoperational inoperative stuck broken seized failed defective notworking "
+    "outofservice",
 )
 # NO stands for normally open, and the numbers are EPANET's.
 _STATUS = _SHUT | _meaning("0 stuckclosed", "1 no stuckopen")

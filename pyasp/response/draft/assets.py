@@ -90,8 +90,7 @@ def _real_valves(network: Network, project: Project, options: DraftOptions, shut
 
 
 def _distinct(devices: Sequence[Device]) -> list[Device]:
-    """One hydrant for each junction. An id that several assets share gets the place beside it."""
-    devices = list({(each.hydrant is None, each.place): each for each in reversed(devices)}.values())[::-1]
+    """An id that several assets share gets the place beside it."""
     uses = Counter(each.id for each in devices)
     return [
         replace(each, id=f"{each.id} ({'at' if each.hydrant else 'on'} {each.place})")

@@ -2,9 +2,11 @@
 
 import math
 import os
+import re
+from collections.abc import Iterator
 
 from pyasp.errors import InputError
-from pyasp.network.formats.sheet import Schema, plain_numbers
+from pyasp.network.formats.sheet import Schema, plain_numbers, word
 from pyasp.network.formats.text import listed, shown
 from pyasp.network.model import Link, Network, Node, Point
 from pyasp.network.tables.elements import Named
@@ -12,9 +14,19 @@ from pyasp.network.tables.table import LINK_COLUMN, NODE_COLUMN, POINT, POINT_CO
 from pyasp.network.tables.valve_columns import ID_COLUMN, valve_columns
 from pyasp.response.scenario.model import Device
 
+_GALLON = 3.785411784
+# The L/s in each unit that the flow's title may name.
+_UNITS = {
+    **dict.fromkeys(("", "ls", "lps", "lsec"), 1.0),
+    **dict.fromkeys(("lmin", "lpm"), 1 / 60),
+    **dict.fromkeys(("m3h", "m³h", "m3hr", "cmh"), 1 / 3.6),
+    **dict.fromkeys(("gpm", "usgpm", "galmin"), _GALLON / 60),
+}
+_FLOW_TITLE = re.compile(r"(?:flowrate|flow)(?:s$)?(.*)")
+_LOOKS_LIKE_FLOW = re.compile(r"flow|discharge|capacity")
 _OWN_COLUMNS = {
     "id": ("hydrantid", "hydrant", "hydrantno", "hydrantnumber", *ID_COLUMN["id"]),
-    "flow": ("flowls", "flowlps", "flow"),
+    "flow": tuple(name + unit for name in ("flow", "flowrate") for unit in (*list(_UNITS)[1:], "")),
 }
 _SCHEMA = Schema(
     "hydrant", LINK_COLUMN | NODE_COLUMN | POINT_COLUMNS | _OWN_COLUMNS, (("node",), ("link",), *POINT)
@@ -31,32 +43,60 @@ def read_hydrants(
 
 
 def _hydrants(table: Table, network: Network, usual_flow: float) -> tuple[list[Device], list[str]]:
-    columns, junctions = valve_columns(table), _junctions(table, network)
+    columns, (junctions, on_pipes) = valve_columns(table), _junctions(table, network)
     if not junctions:
         raise InputError(f"{table.where}: there is no hydrant with a junction, a pipe or a point")
-    cells, hydrants = table.cells("flow"), []
-    for row, junction in sorted(junctions.items()):
-        (flow,) = plain_numbers([cells[row]]) if cells[row].strip() else (usual_flow,)
-        if flow is None or not 0 < flow <= max(_MOST_L_S, usual_flow):
-            raise table.fault(
-                row, f"flow must be L/s, above 0 and at most {_MOST_L_S}, not {shown(cells[row])}"
-            )
-        if not columns.stuck[row]:
-            hydrants.append(Device(columns.ids[row] or f"H-{junction}", junction, flow))
-    warnings = list(columns.warnings)
-    if lost := [
-        name or table.places[row]
-        for row, name in enumerate(columns.ids)
-        if row not in junctions and (name or table.points([row]))
-    ]:
-        warnings.append(
-            f"left out, with no junction, and no pipe within {_REACH_M} m: {listed('hydrant', lost)}"
-        )
+    flows = _flows(table, sorted(junctions), usual_flow)
+    first: dict[str, int] = {}  # by junction, the row of its hydrant
+    usable = [row for row in flows if not columns.stuck[row]]
+    for row in usable:
+        first.setdefault(junctions[row], row)
+    lost = (
+        row for row, name in enumerate(columns.ids) if row not in junctions and (name or table.points([row]))
+    )
+    simplified = {
+        f"left out, with no junction, and no pipe within {_REACH_M} m": list(lost),
+        "left out, behind another at the same junction": [
+            row for row in usable if first[junctions[row]] != row
+        ],
+        "simulated at an end of its pipe": [row for row in first.values() if row in on_pipes],
+    }
+    warnings = [*columns.warnings, *_unread_flows(table, usual_flow)]
+    for how, rows in simplified.items():
+        names = [columns.ids[row] or table.places[row] for row in rows]
+        warnings += [f"{how}: {listed('hydrant', names)}"] if names else []
+    hydrants = [Device(columns.ids[row] or f"H-{at}", at, flows[row]) for at, row in first.items()]
     return hydrants, [f"{table.where}: {warning}" for warning in warnings]
 
 
-def _junctions(table: Table, network: Network) -> dict[int, str]:
-    """By row. A hydrant on a pipe draws at the nearer end of it that is a junction."""
+def _flows(table: Table, rows: list[int], usual_flow: float) -> dict[int, float]:
+    """By row, in L/s."""
+    cells, unit, flows = table.cells("flow"), _unit(table), dict.fromkeys(rows, usual_flow)
+    for row in (row for row in rows if cells[row].strip()):
+        (flow,) = plain_numbers([cells[row]])
+        if flow is None or not 0 < flow * unit <= max(_MOST_L_S, usual_flow):
+            wanted = f"L/s or the unit in its title, as in flow (gpm), above 0 and at most {_MOST_L_S} L/s"
+            raise table.fault(row, f"flow must be {wanted}, not {shown(cells[row])}")
+        flows[row] = flow if unit == 1 else float(f"{flow * unit:.4g}")
+    return flows
+
+
+def _unit(table: Table) -> float:
+    title = table.header[table.columns["flow"]] if "flow" in table.columns else "flow"
+    if (found := _FLOW_TITLE.match(word(title))) and found[1] in _UNITS:
+        return _UNITS[found[1]]
+    raise InputError(f"{table.where}: column {shown(title)}: the unit must be L/s, L/min, m3/h or gpm")
+
+
+def _unread_flows(table: Table, usual_flow: float) -> Iterator[str]:
+    for title in table.header if "flow" not in table.columns else ():
+        if _LOOKS_LIKE_FLOW.search(word(title)):
+            advice = "if it is meant to be, name it flow"
+            yield f"column {shown(title)} is not read, so each draws {usual_flow:g} L/s; {advice}"
+
+
+def _junctions(table: Table, network: Network) -> tuple[dict[int, str], set[int]]:
+    """By row, and the rows of those on a pipe, which draw at the nearer end of it that is a junction."""
     everywhere = {node.id: node for node in (*network.nodes, *network.omitted_nodes)}
     pipes = [link for link in (*network.links, *network.omitted_links) if link.is_pipe]
     nodes, links = Named(table, "node", everywhere.values()), Named(table, "link", pipes)
@@ -83,4 +123,4 @@ def _junctions(table: Table, network: Network) -> dict[int, str]:
         )
 
     found |= {row: nearer_end(pipe, points.get(row)) for row, pipe in on_pipe.items()}
-    return {row: str(node.id) for row, node in found.items() if node}
+    return {row: str(node.id) for row, node in found.items() if node}, set(on_pipe)

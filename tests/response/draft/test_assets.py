@@ -51,11 +51,40 @@ def test_the_models_own_valves_and_its_pumps_are_devices(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("title", "litres"),
+    [
+        ("Flow (gpm)", 11.36),
+        ("FLOW_GPM", 11.36),
+        ("flow rate [m³/h]", 50),
+        ("flow, L/min", 3),
+        ("flow_l_s", 180),
+        ("flows", 180),
+    ],
+)
+def test_a_hydrants_flow_is_read_in_the_unit_of_its_title(title, litres, tmp_path):
+    assert assets(tmp_path, hydrants=f"node;{title}\na;180\n").devices[0].flow_l_s == litres
+
+
+def test_what_is_simplified_about_hydrants_is_told(tmp_path):
+    rows = "A,b,,9,out of service\nB,b,,9,in service\nC,b,,9,\nD,,de,9,\n"
+    found = assets(tmp_path, hydrants=f"id,node,link,fire flow,status\n{rows}")
+    assert [each.id for each in found.devices if each.hydrant] == ["B", "D"]
+    told = (
+        "'fire flow' is not read",
+        "the same junction: hydrant 'C'",
+        "an end of its pipe: hydrant 'D'",
+        "no --valves",
+    )
+    assert all(words in warning for words, warning in zip(told, found.warnings, strict=True))
+
+
+@pytest.mark.parametrize(
     ("table", "message"),
     [
         ("node\nT", "'T' is a tank"),
         ("node\nq", "unknown node 'q'"),
         ("node,flow\na,1000", "flow must be L/s"),
+        ("node,flow (cfs)\na,1", "the unit must be"),
     ],
 )
 def test_bad_hydrants_are_refused(table, message, tmp_path):
