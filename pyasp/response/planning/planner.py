@@ -154,7 +154,9 @@ class Planner:
         if not self._edited:
             return []
         first = self._first()
-        return [self._solving.surely(self._toward(first.minutes, [first], REPAIR_CONFLICTS))]
+        chosen = self._solving.choice(first.operated) if self.crews.choose else []
+        hints = [first, self.crews.hurried(chosen)] if set(chosen) - set(first.operated) else [first]
+        return [self._solving.surely(self._toward(first.minutes, hints, REPAIR_CONFLICTS))]
 
     def _named(self, predicate: type[Predicate], devices: Iterable[int]) -> list[Predicate]:
         return [predicate(self.crews.devices[device]) for device in devices] if self.crews.choose else []

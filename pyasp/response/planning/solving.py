@@ -87,6 +87,24 @@ class Solving:
         program.improve(_LAST_RESORT_CONFLICTS, facts.schedule_atoms(self.crews, schedule))
         return program.best is not None
 
+    def choice(self, wanted: Sequence[int]) -> list[int]:
+        """A guess at the devices nearest to these that the rules allow, made without any routes.
+
+        Widening the windows until they hold a schedule with dozens of further devices would take minutes.
+        """
+        names = self.crews.devices
+        solver = Solver([self._files["choose"]], _OPTIONS)
+        solver.load_rules(self._rules, ANSWER, facts.GIVEN)
+        solver.add([*self._facts, *(facts.Wanted(names[device]).raw for device in wanted)])
+        solver.ground()
+        atoms, found = [facts.Device(name).raw for name in names], list[int]()
+
+        def keep(model: clingo.Model) -> None:
+            found[:] = [device for device, atom in enumerate(atoms) if model.contains(atom)]
+
+        solver.solve(keep, conflicts=REPAIR_CONFLICTS)
+        return found
+
     def widest(self, ground_rules: int) -> int:
         return max(1, ground_rules // (2 * self.crews.usual_size**2))
 

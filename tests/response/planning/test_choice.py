@@ -62,6 +62,13 @@ def test_rules_can_ask_for_a_device_forbid_one_and_limit_their_number(tmp_path):
         Planner(choosing(0, 4, 2, 0), rules=[rules]).admit(choosing(0, 4, 2, 0).hurried())
 
 
+def test_rules_can_ask_for_dozens_of_devices(tmp_path):
+    kinds = ("valve",) * 50 + ("hydrant",) * 30
+    (rules := tmp_path / "mine.lp").write_text(":- hydrant(Device), not device(Device).")
+    planner = Planner(replace(choosing(0, 80, 2, 0), kinds=kinds), rules=[rules])
+    assert set(planner.admit(planner.crews.hurried([0])).operated) >= set(range(50, 80))
+
+
 def test_hundreds_of_candidates_ground_only_the_wanted():
     crews = choosing(1, 300, 3, 5)
     planner, wish = Planner(crews, [ENCODINGS / "response"]), crews.at_random(random.Random(0)).minutes
