@@ -1,6 +1,6 @@
 """A first scenario for a network: defaults, the alarm time, and devices chosen by simulation."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from pyasp.hydraulics.project import Project, open_project
 from pyasp.network.formats.text import listed
 from pyasp.network.model import NetworkSource
 from pyasp.network.read import read_inp
-from pyasp.response.draft.assets import assets_of
+from pyasp.response.draft.assets import Assets, assets_of
 from pyasp.response.draft.choosing import Chooser, Site
 from pyasp.response.draft.request import check_request
 from pyasp.response.options import DraftOptions, ResponseOptions
@@ -96,8 +96,21 @@ def draft(
         devices = chooser.choose(options.devices or options.teams, options.devices or most, progress)
     if options.candidates:
         devices = (devices + chooser.runners_up())[: options.candidates]
-    scenario = check_scenario(replace(scenario, devices=tuple(devices)))
-    return Draft(scenario, chooser.simulations, (*scenario.warnings, *assets.warnings))
+    scenario = check_scenario(replace(scenario, devices=tuple(devices), notes=tuple(assets.warnings)))
+    return Draft(scenario, chooser.simulations, (*scenario.warnings, *_unmet(scenario, options, assets)))
+
+
+def _unmet(scenario: Scenario, options: DraftOptions, assets: Assets) -> Iterator[str]:
+    if options.candidates and (count := len(scenario.devices)) < options.candidates:
+        late = len(assets.devices) - count
+        why = (
+            f"teams cannot reach the other {late:,} before the horizon"
+            if late
+            else "there are no more devices"
+        )
+        yield f"only {count} of the {options.candidates} candidates are drafted: {why}"
+    if not options.detected and options.events != _DEFAULTS.events:
+        yield "--events belongs to --detected; each --inject gives one event"
 
 
 def _outline(network: NetworkSource, nodes: Sequence[str], options: DraftOptions) -> Scenario:

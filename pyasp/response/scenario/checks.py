@@ -5,6 +5,7 @@ from collections.abc import Collection
 from pyasp import limits
 from pyasp.errors import InputError, suggestion
 from pyasp.hydraulics.project import Project, open_project
+from pyasp.hydraulics.status import link_statuses
 from pyasp.network.formats.text import shown
 from pyasp.response.options import OBJECTIVES, OVER_EVENTS
 from pyasp.response.scenario.model import Device, Scenario
@@ -76,6 +77,10 @@ def check_settings(scenario: Scenario) -> None:
     for key, known in _CHOICES.items():
         if (value := getattr(scenario, key)) not in known:
             raise InputError(f"{where}: {key} must be one of {', '.join(known)}, not {shown(value)}")
+    if not isinstance(scenario.notes, tuple | list) or not all(
+        isinstance(each, str) for each in scenario.notes
+    ):
+        raise InputError(f"{where}: notes must be a list of texts, not {shown(scenario.notes)}")
     horizon = scenario.horizon_min
     if scenario.alarm_min >= horizon:
         raise InputError(
@@ -159,7 +164,8 @@ def _check_device(device: Device, project: Project, closed: Collection[str], whe
     if (link := device.open) is not None:
         if project.link_kind(link) == "cv":
             raise InputError(f"{where}: {link!r} is a check-valve pipe, which opens by itself")
-        if not (link in closed or project.starts_closed(link) or project.is_controlled(link)):
+        may_be_shut = link in closed or project.starts_closed(link) or project.is_controlled(link)
+        if not may_be_shut and link not in link_statuses(project).shut:  # by a setting or a speed of 0
             raise InputError(f"{where}: {link!r} is open already")
 
 

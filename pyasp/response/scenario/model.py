@@ -101,6 +101,7 @@ class Scenario:
     closed: tuple[str, ...] = ()  # links that start closed, although the network's file has them open
     readings: tuple[Reading, ...] = ()
     suspects: tuple[Suspect, ...] = ()
+    notes: tuple[str, ...] = ()  # what a draft simplified; every result repeats them
     path: Path | None = None
 
     @property
@@ -119,4 +120,4 @@ class Scenario:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.network.warnings + (self.customers.warnings if self.customers else ())
+        return self.network.warnings + (self.customers.warnings if self.customers else ()) + tuple(self.notes)

@@ -36,7 +36,7 @@ _COMMENTS = {
     "closed": "links that start closed, although the network's file has them open",
 }
 _TABLES = {"event": Event, "device": Device, "reading": Reading, "suspect": Suspect}
-_KEYS = ("format", "network", "customers", "crs", *_COMMENTS, *_TABLES)
+_KEYS = ("format", "network", "customers", "crs", *_COMMENTS, "notes", *_TABLES)
 _REQUIRED = ("network", "horizon_min", "alarm_min", "teams")
 _IDS = ("id", "node", "hydrant", "close", "open", "at", "depot", "closed")
 
@@ -69,7 +69,7 @@ def _scenario_of(document: Mapping[str, Any], path: Path) -> Scenario:
         network = locate(name, path.parent)
     except (InputError, OSError) as error:
         raise InputError(f"{path}: network: {error}") from None
-    settings = {key: _tidy(key, value) for key, value in document.items() if key in _COMMENTS}
+    settings = {key: _tidy(key, value) for key, value in document.items() if key in (*_COMMENTS, "notes")}
     inp = read_inp(network)
     if "customers" in document:
         from pyasp.response.scenario.customers import customers_of
@@ -140,6 +140,9 @@ def scenario_text(scenario: Scenario, folder: str | os.PathLike[str] | None = No
     for key, comment in _COMMENTS.items():
         if (value := getattr(scenario, key)) not in (None, ()):
             lines.append(f"{f'{key} = {_toml(value)}':<26}  # {comment}")
+    lines += _array(
+        "notes", [*map(_toml, scenario.notes)], "What the draft simplified. Every result repeats these."
+    )
     lines += _rows("reading", scenario.readings, "What the sensors read.")
     lines += _rows("suspect", scenario.suspects, "The injections that fit. The events stand for them all.")
     lines += [
@@ -163,7 +166,11 @@ def scenario_text(scenario: Scenario, folder: str | os.PathLike[str] | None = No
 def _rows(key: str, rows: Sequence[Reading | Suspect], comment: str) -> list[str]:
     """Tables that are too many to take several lines each."""
     cells = (", ".join(f"{name} = {_toml(value)}" for name, value in asdict(row).items()) for row in rows)
-    return ["", f"# {comment}", f"{key} = [", *(f"  {{ {each} }}," for each in cells), "]"] if rows else []
+    return _array(key, [f"{{ {each} }}" for each in cells], comment)
+
+
+def _array(key: str, items: Sequence[str], comment: str) -> list[str]:
+    return ["", f"# {comment}", f"{key} = [", *(f"  {each}," for each in items), "]"] if items else []
 
 
 def _network_name(scenario: Scenario, folder: str | os.PathLike[str] | None) -> str:

@@ -29,9 +29,14 @@ def model_of(scenario: Scenario) -> Model:
     with open_project(scenario.network) as project:
         pressure = scenario.required_pressure_m * project.pressure_per_metre
         rule_step, nodes = project.times.rule_step, frozenset(project.node_ids)
+        # A constant-power pump that stands open at speed 0 would never start.
+        opened = (
+            each.open for each in scenario.devices if each.open and project.link_kind(each.open) == "pump"
+        )
+        still = [pump for pump in opened if not (project.is_controlled(pump) or project.starts_closed(pump))]
     steady = f"{editor.fresh('steady')}flow"
     editor.add("[PATTERNS]", f"{steady} 1")
-    editor.add("[STATUS]", *(f"{quoted(link)} CLOSED" for link in scenario.closed))
+    editor.add("[STATUS]", *(f"{quoted(link)} CLOSED" for link in (*scenario.closed, *still)))
     step = 60 * scenario.step_min
     editor.add(
         "[TIMES]",

@@ -53,6 +53,7 @@ def test_a_matrix_replaces_speed_and_depot(tmp_path):
         ('id = "H2"', 'id = "H1"', "another device has this id"),
         ("speed_kmh = 20", "", "the key 'speed_kmh' is missing"),
         ("speed_kmh = 20", "travel_min = [[0, 1], [1, 0]]", "needs 5 rows of 5 numbers"),
+        ("teams = 2", "teams = 2\nnotes = 7", "notes must be a list of texts"),
         ('close = "be"', f'close = "be"\n{MATRIX}', "'travel_min' must stand above"),
         ("scenario/1", "scenario/2", "this release reads 'asphydro-scenario/1'"),
         ("town.inp", "city.inp", "network: "),
