@@ -14,6 +14,7 @@ from pyasp.hydraulics.switchboard import Switchboard
 
 # A reservoir keeps its last concentration when its source drops to exactly zero.
 _NO_MASS = 1e-200
+_TRACE_MG_L = 1e-100  # less than this comes from that stand-in for zero
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class PlainTransport:
             stepper.check(epanet.EN_runQ(handle)[0])
             if drawn is not None:
                 quality = self._project.node_values(EN.EN_QUALITY)
+                quality[quality < _TRACE_MG_L] = 0
                 quality[source - 1] += held
                 tally = tally.plus(drawn[None], quality[None], self._sampling.threshold_mg_l)
                 if watcher:

@@ -96,13 +96,14 @@ def _inject(editor: Editor, project: Project, scenario: Scenario, actions: Actio
     if kind == "tank":
         source, factors = "FLOWPACED 1", _tank_outflow(scenario, actions, edges)
     else:
-        source = f"MASS {1000 * event.mass_g_min:.10g}"
-        # A reservoir would keep its concentration if its source dropped to exactly zero.
-        after = "1e-30" if kind == "reservoir" else "0"
-        factors = ["0" if time < start else "1" if time < end else after for time in edges[:-1]]
+        # A reservoir would keep its concentration if its source dropped to zero, and wntr saves six decimals.
+        during, after = (10**6, "0.000001") if kind == "reservoir" else (1, "0")
+        source = f"MASS {1000 * event.mass_g_min / during:.10g}"
+        factors = ["0" if time < start else str(during) if time < end else after for time in edges[:-1]]
     name = f"{editor.fresh('event')}1"
     editor.add("[PATTERNS]", *_pattern(name, factors))
-    editor.add("[SOURCES]", f"{quoted(event.node)} {source} {name}")
+    told = f"{event.mass_g_min:g} g/min for {event.duration_min} min from minute {event.start_min}"
+    editor.add("[SOURCES]", f"{quoted(event.node)} {source} {name} ; {told}")
 
 
 def _tank_outflow(scenario: Scenario, actions: Actions, edges: Sequence[int]) -> list[str]:

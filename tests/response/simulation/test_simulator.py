@@ -162,3 +162,28 @@ def test_parts_that_real_valves_cut_off_do_not_end_the_run(shared):
     with Simulator(scenario) as simulator:
         for _ in range(8):
             assert not simulator.run([(each, rng.randint(0, 30)) for each in rng.sample(valves, 6)]).failure
+
+
+def test_an_injection_at_a_reservoir_still_ends_once_wntr_has_saved_the_export(tmp_path):
+    scenario, actions = town(tmp_path, events=(Event("R", 20, 20, 30),))
+    (tmp_path / "out.inp").write_text(schedule_inp(scenario, actions).text)
+    model = wntr.network.WaterNetworkModel(str(tmp_path / "out.inp"))
+    quality = wntr.sim.EpanetSimulator(model).run_sim(str(tmp_path / "run")).node["quality"]["a"]
+    assert quality.iloc[-1] < 1e-9 * quality.max()
+
+
+def test_nothing_is_drawn_of_an_injection_that_is_shut_in(tmp_path):
+    scenario, _ = town(tmp_path, events=(Event("a", 60, 20, 30),))
+    shut = [(Device(link, close=link), 0) for link in ("Ra", "ab", "ad")]
+    assert outcome(scenario, shut).mass == 0
+
+
+@pytest.mark.parametrize("link", ["[VALVES]\nx a e 100 FCV 0", "[PUMPS]\nx a e POWER 1 SPEED 0"])
+def test_a_link_that_a_setting_of_zero_shuts_can_be_opened(link, tmp_path):
+    inp = TOWN.replace("[PATTERNS]", f"{link}\n[PATTERNS]")
+    scenario = read_scenario(write_town(tmp_path, inp, SCENARIO.replace('close = "be"', 'open = "x"')))
+    with Simulator(scenario) as simulator:
+        for actions in ([(scenario.devices[-1], 0)], []):
+            simulator.run(actions)
+            flow = simulator.project.flows()[simulator.project.link_index["x"] - 1]
+            assert (flow > 0.1) == bool(actions)
