@@ -46,6 +46,8 @@ def drawing_of(response: Response, colours: Sequence[str]) -> tuple[dict[str, An
             _films(simulator, actions, stride, list(lines), list(points))
             for actions in (response.actions, [])
         ]
+    sensors = dict.fromkeys(each.node for each in scenario.readings)
+    detecting = {each.node for each in scenario.readings if each.detected}
     drawing = {
         "lines": list(lines.values()),
         "points": list(points.values()),
@@ -56,7 +58,7 @@ def drawing_of(response: Response, colours: Sequence[str]) -> tuple[dict[str, An
             for event, ours, idle in zip(played.events, *films, strict=True)
         ],
         "suspects": [points[each.node] for each in scenario.suspects if each.node in points],
-        "readings": [[points[each.node], each.detected] for each in scenario.readings if each.node in points],
+        "readings": [[points[node], node in detecting] for node in sensors if node in points],
         "frames": [[minute, response.clock(minute)] for minute in minutes],
     }
     cut = f" The map plays the first {_MOST_PLAYED} events." if len(scenario.events) > _MOST_PLAYED else ""

@@ -10,7 +10,16 @@ from matplotlib.figure import Figure
 from pyasp.report.figures import figure_style, image_bytes
 from pyasp.report.page import render_page
 from pyasp.report.response.drawing import drawing_of
-from pyasp.report.response.text import UNITS, amount, basis, choice, comparison, event_table, provenance
+from pyasp.report.response.text import (
+    UNITS,
+    basis,
+    choice,
+    comparison,
+    event_table,
+    measures,
+    provenance,
+    suspect_table,
+)
 from pyasp.response.result import Response
 
 _TEAM_COLOURS = ("#0b63b6", "#13803c", "#8a3ffc", "#b86e00", "#00838f", "#b0307f", "#5d4037", "#455a64")
@@ -30,7 +39,8 @@ def response_page(response: Response) -> str:
         basis=basis(response),
         choice=choice(response),
         event_table=event_table(response),
-        amount=amount,
+        suspect_table=suspect_table(response),
+        measures=measures,
         caveat=caveat,
         drawing=drawing,
         last=last,

@@ -67,6 +67,29 @@ def event_table(response: Response) -> tuple[list[str], list[list[str]]]:
     return ["Event", "Node", "Start", "Litres (no response)", "Grams", "People"], rows
 
 
+def suspect_table(response: Response) -> tuple[list[str], list[list[str]]]:
+    scenario = response.scenario
+    rows = [
+        [
+            each.node,
+            *(response.clock(minute - scenario.alarm_min) for minute in (each.first_min, each.last_min)),
+            str(each.duration_min),
+        ]
+        for each in scenario.suspects
+    ]
+    return ["Node", "Earliest start", "Latest start", "If it lasts (min)"], rows
+
+
+def measures(outcome: Outcome, objective: str) -> list[tuple[str, str]]:
+    """Each figure with what it is of, the objective first."""
+    figures = {
+        "volume": (f"{outcome.volume:,.0f} L", "contaminated"),
+        "mass": (f"{amount(outcome.mass)} g", "drawn"),
+        "people": (f"{amount(outcome.people)} people", "exposed"),
+    }
+    return [figures.pop(objective), *figures.values(), (f"{outcome.unserved:,.0f} L", "unserved")]
+
+
 def comparison(response: Response) -> list[tuple[str, Outcome]]:
     return [
         ("This schedule", response.outcome),

@@ -20,6 +20,8 @@ def test_the_page_shows_routes_timeline_and_charts_and_ids_stay_text(open_page, 
 def test_the_page_plays_each_events_plume_with_and_without_the_response(open_page, tmp_path):
     second = '[[event]]\nnode = "b"\nstart_min = 30\nduration_min = 20\nmass_g_min = 30\n[[device]]'
     suspects = 'depot = "d"\nsuspect = [{ node = "b", first_min = 1, last_min = 40, duration_min = 20 }]'
+    readings = '{ node = "c", minute = 40, detected = true }, { node = "c", minute = 9, detected = false }'
+    suspects += f'\nreading = [{readings}]\nobjective = "people"\nnotes = ["every pipe has a valve"]'
     scenario = write_town(
         tmp_path, scenario=SCENARIO.replace("[[device]]", second, 1).replace('depot = "d"', suspects)
     )
@@ -27,6 +29,10 @@ def test_the_page_plays_each_events_plume_with_and_without_the_response(open_pag
     page = open_page(response_page(response))
     assert page.locator("#events tbody tr").count() == 2
     assert page.evaluate("drawing.suspects.length") == 1
+    assert page.locator("#suspects td").all_text_contents() == ["b", "23:01", "23:40", "20"]
+    assert page.evaluate("drawing.readings.map(([at, detected]) => detected)") == [True]
+    assert page.inner_text(".card b") == f"{response.people:,.0f} people"
+    assert "every pipe has a valve" in page.locator(".note").all_inner_texts()
     page.select_option("#event", "1")
     page.locator("#time").press("End")
     _, ours, idle = response.by_event[1]

@@ -75,10 +75,11 @@ function paint(context, view) {
 
   const sources = drawing.events.filter((each) => each.at);
   const marks = drawing.teams.flatMap((team) => team.stops.map((stop) => ({ ...stop, colour: team.colour })));
-  const taken = sources.map((each) => place(each.at)).map(([x, y]) => [x - 11, y - 11, x + 11, y + 11]);
+  const spots = [...sources.map((each) => each.at), drawing.depot].filter(Boolean);
+  const taken = spots.map(place).map(([x, y]) => [x - 11, y - 11, x + 11, y + 11]);
   const free = (box) => !taken.some((b) => box[0] < b[2] && b[0] < box[2] && box[1] < b[3] && b[1] < box[3]);
   for (const stop of marks) {
-    // A marker steps aside from an injection or an earlier marker, and a label is left out until zooming makes room for it.
+    // A marker steps aside from an injection, the depot or an earlier marker, and a label is left out until zooming makes room for it.
     const [x, y] = place(stop.at);
     let lifted = y;
     while (!free([x - 8, lifted - 8, x + 8, lifted + 8])) lifted -= 6;
