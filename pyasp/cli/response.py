@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _DRAFT = DraftOptions()
 _SEARCH = ResponseOptions()
+_MANY_STOPS = 12  # for one team
 _Jobs = Annotated[int | None, Option(metavar="N", help="Worker processes. Default: all cores.")]
 _Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Simulate on this Dask scheduler's workers.")
@@ -211,7 +212,9 @@ def respond(
     max_excess: Annotated[
         float, Option(metavar="SHARE", help="Relinking: how much worse than the best it may be.")
     ] = _SEARCH.max_excess,
-    event: Annotated[int, Option(metavar="N", help="The event that an .inp output holds.")] = 1,
+    event: Annotated[
+        int | None, Option(metavar="N", help="The event that an .inp output holds. Default: 1.")
+    ] = None,
     as_json: outputs.JsonFlag = False,
     output: Annotated[
         list[Path] | None,
@@ -244,7 +247,7 @@ def respond(
     from pyasp.response.scenario.toml import read_scenario
 
     case = read_scenario(scenario, idle_teams=choose_devices or bool(schedule))
-    if not 1 <= event <= len(case.events):
+    if event is not None and not 1 <= event <= len(case.events):
         raise InputError(
             f"--event {event}: {case.where} has {counted(len(case.events), 'event')}, counted from 1"
         )
@@ -252,8 +255,15 @@ def respond(
     if schedule:
         response = solve.score_schedule(case, schedule, options)
     else:
+        if not choose_devices and len(case.devices) > _MANY_STOPS * case.teams:
+            advice = "if they are candidates, add --choose-devices"
+            console.warn([f"all {len(case.devices)} devices will be operated; {advice}"])
         with console.progress_line() as update:
             response = solve.respond(case, options, lambda state: update(_progress_text(state)))
     console.warn(response.warnings)
+    if event is None and len(case.events) > 1 and any(path.suffix.lower() == ".inp" for path in output or ()):
+        console.warn(
+            [f"an .inp file holds only the first of the {len(case.events)} events; --event N chooses another"]
+        )
     text = json_text(response.to_json()) if as_json else summary(response)
-    outputs.deliver(text, output or [], partial(render, response, event=event - 1))
+    outputs.deliver(text, output or [], partial(render, response, event=(event or 1) - 1))

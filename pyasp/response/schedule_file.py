@@ -60,7 +60,7 @@ def read_given(source: ScheduleSource, crews: Crews) -> Schedule:
         minutes[device] = _minute(minute, f"{where}: {place}")
         routes.setdefault(team, []).append(device)
     if not routes and not crews.choose:
-        raise InputError(f"{where}: it operates no device")
+        raise InputError(f"{where}: it operates no device, which needs --choose-devices")
     ordered = tuple(tuple(sorted(route, key=minutes.__getitem__)) for route in routes.values())
     schedule = Schedule(ordered, tuple(minutes.get(device, NEVER) for device in range(crews.size)))
     if fault := next(crews.impossible(schedule), None):

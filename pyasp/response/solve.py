@@ -56,6 +56,10 @@ class _Case:
     def scored(self, schedule: Schedule) -> Trial:
         return Trial(schedule, self._simulator.run(actions_of(self.scenario, schedule.minutes)))
 
+    def unruled_fastest(self, like: Schedule) -> Trial:
+        """For a choice of devices that the user's rules may allow no schedule for."""
+        return self.scored(Planner(self.crews, self.options.encodings).fastest("makespan", like))
+
     def response(self, trial: Trial, fastest: Trial | None, started: float) -> Response:
         """`fastest` is worked out here unless it is given, for the same devices."""
         scenario = self.scenario
@@ -83,7 +87,9 @@ class _Case:
         scenario, idle, outcome = self.scenario, self._idle, trial.outcome
         if not idle.volume:
             yield "even with no response, no consumer draws water above the threshold"
-        elif outcome.harm > idle.harm:
+        elif scenario.customers and not idle.people:
+            yield f"even with no response, none of the customers in {scenario.customers.path.name} is exposed"
+        if idle.volume and outcome.harm > idle.harm:
             yield "this schedule is worse than no response; other devices may do better"
         cuts_off = outcome.unserved - idle.unserved > max(idle.volume - outcome.volume, 1)
         if cuts_off and self.crews.choose and not scenario.unserved_weight:
@@ -186,4 +192,5 @@ def score_schedule(
         if options.rules and not liberties and not case.planner.allowed(given):
             liberties.append("it breaks the extra rules")
         case.warnings += [f"no search would give this schedule: {each}" for each in liberties]
-        return case.response(case.scored(given), None, started)
+        fastest = case.unruled_fastest(given) if liberties and options.rules and case.crews.choose else None
+        return case.response(case.scored(given), fastest, started)

@@ -6,6 +6,7 @@ import psutil
 import pytest
 
 from pyasp.response.options import ResponseOptions
+from pyasp.response.scenario.toml import read_scenario
 from pyasp.response.solve import respond, score_schedule
 from tests.response.cases import SCENARIO, TOWN, write_town
 
@@ -35,6 +36,56 @@ def test_a_partial_schedule_is_scored_with_warnings(cli, tmp_path):
     ran = cli("respond", "town.toml", "--schedule", "mine.csv")
     assert "00:02 (day 2)" in ran.out
     assert "device 'V1' is not operated" in ran.err
+
+
+def test_a_choice_of_devices_that_the_rules_forbid_is_scored_with_a_warning(cli, tmp_path):
+    write_town(tmp_path)
+    (tmp_path / "mine.csv").write_text("team,device,minute\nA,H1,9\n")
+    (tmp_path / "mine.lp").write_text(':- device("H1").')
+    ran = cli("respond", "town.toml", "--schedule", "mine.csv", "--choose-devices", "--with", "mine.lp")
+    assert ran.status == 0
+    assert "it breaks the extra rules" in ran.err
+
+
+def test_the_output_says_what_an_inp_file_and_the_customers_leave_out(cli, tmp_path):
+    second = '[[event]]\nnode = "b"\nstart_min = 30\nduration_min = 20\nmass_g_min = 30\n'
+    write_town(tmp_path, scenario=f'customers = "few.csv"\n{SCENARIO}{second}')
+    (tmp_path / "few.csv").write_text("node,count\na,0\n")
+    (tmp_path / "mine.csv").write_text("team,device,minute\nA,H1,9\n")
+    ran = cli("respond", "town.toml", "--schedule", "mine.csv", "-o", "a.inp")
+    assert "only the first of the 2 events" in ran.err
+    assert "none of the customers in few.csv is exposed" in ran.err
+    assert "; 30 g/min for 20 min from minute 20" in (tmp_path / "a.inp").read_text()
+
+
+def test_a_scenario_keeps_what_its_draft_simplified(cli, tmp_path):
+    write_town(tmp_path)
+    (tmp_path / "hydrants.csv").write_text("id,node\nFH1,b\n")
+    draft = (
+        "scenario",
+        "town.inp",
+        "--inject",
+        "a",
+        "--horizon",
+        200,
+        "--hydrants",
+        "hydrants.csv",
+        "--jobs",
+        1,
+    )
+    ran = cli(*draft, "--teams", 1, "--candidates", 20, "--events", 2, "-o", "s.toml")
+    assert "only 10 of the 20 candidates are drafted: there are no more devices" in ran.err
+    assert "--events belongs to --detected" in ran.err
+    assert read_scenario(tmp_path / "s.toml").warnings == (
+        "no --valves are given, so every pipe is taken to have one",
+    )
+
+
+def test_many_devices_bring_a_reminder_of_choose_devices(cli, tmp_path):
+    more = "".join(f'[[device]]\nid = "{at}"\nhydrant = "a"\nflow_l_s = 1\n' for at in range(21))
+    write_town(tmp_path, scenario=SCENARIO + more)
+    ran = cli("respond", "town.toml", "--encoding", "absent.lp")  # it comes before the search can fail
+    assert "all 25 devices will be operated" in ran.err
 
 
 def test_odd_ids_go_from_a_draft_to_a_schedule(cli, tmp_path):
