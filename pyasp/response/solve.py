@@ -19,7 +19,7 @@ from pyasp.response.scenario.toml import ScenarioSource, read_scenario
 from pyasp.response.schedule_file import ScheduleSource, chose_devices, read_given
 from pyasp.response.search.chromosomes import TwoChromosome, TwoPart
 from pyasp.response.search.finals import finals
-from pyasp.response.search.lab import ParallelLab, Tools, actions_of, operate
+from pyasp.response.search.lab import ParallelLab, Tools, actions_of, simulate, survey
 from pyasp.response.search.state import Search, Trial
 from pyasp.response.simulation.setup import start_clock
 from pyasp.response.simulation.simulator import Simulator
@@ -135,11 +135,10 @@ def respond(
                 search = Search(case.crews, options, lab, report)
                 report()
                 fastest = case.scored(*search.plan([(Planner.fastest, "makespan")]))
-                if (
-                    options.time_limit
-                ):  # a limit that ended the kernel's first compilation would do so every time
-                    list(lab.run([Job(operate, [])]))
                 if options.time_limit is not None:
+                    # A limit that ended the kernel's first compilation would do so every time.
+                    run = survey if options.method == "auto" else simulate
+                    list(lab.run([Job(run, fastest.schedule.minutes)]))
                     lab.deadline = started + options.time_limit
                 with search.share(options.budget):
                     METHODS[options.method](search)

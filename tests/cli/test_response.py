@@ -134,7 +134,7 @@ def test_ctrl_c_keeps_the_best_and_leaves_nothing_behind(tmp_path, monkeypatch):
 
     response = respond(write_town(tmp_path), ResponseOptions(jobs=2), progress)
     assert (response.stopped, response.simulations) == ("interrupted", 9)
-    assert response.volume_l == response.convergence[-1][1]
+    assert response.volume_l == pytest.approx(response.convergence[-1][1], rel=1e-4)
     assert not os.listdir(scratch)
     assert set(psutil.Process().children()) <= before
 

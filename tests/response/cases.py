@@ -4,11 +4,14 @@ import itertools
 import math
 from types import SimpleNamespace
 
+import numpy as np
+
 from pyasp.hydraulics.inp import Inp
+from pyasp.hydraulics.quality.course import Area, Course, Passage
 from pyasp.response.planning.planner import Planner
 from pyasp.response.planning.schedule import Crews
 from pyasp.response.scenario.model import Device, Event, Scenario
-from pyasp.response.search.lab import simulate
+from pyasp.response.search.lab import simulate, survey
 from pyasp.response.simulation.outcome import Outcome
 
 #  R - a - b - c - g      The tank T hangs on f. The pipe ef has a check valve.
@@ -127,20 +130,33 @@ def every_timing(crews):
 
 
 class FormulaLab:
-    """Runs jobs in this process, with a formula in place of EPANET. An infinite volume is a failed run."""
+    """Runs jobs in this process, with a formula in place of EPANET. An infinite volume is a failed run.
+
+    Its guesses are the formula's too, but foresee no failure.
+    """
+
+    COURSE = Course((), Passage(*np.ones((4, 1, 1))), 0.0, Area(*np.ones((2, 1), bool)), ())
 
     def __init__(self, crews, options, formula):
-        self.tools = SimpleNamespace(planner=Planner(crews, options.encodings, options.rules))
+        self.tools = SimpleNamespace(
+            planner=Planner(crews, options.encodings, options.rules),
+            guesser=lambda *_: lambda minutes: formula(minutes) if formula(minutes) < math.inf else 0,
+        )
         self.formula = formula
         self.simulated = []
 
     def run(self, jobs):
         for job in jobs:
-            if job.function is simulate:
+            if job.function in (simulate, survey):
                 self.simulated.append(job.arguments[0])
                 volume = self.formula(job.arguments[0])
-                yield (
+                outcome = (
                     Outcome(volume, 0.0, harm=volume) if volume < math.inf else Outcome(failure="no balance")
+                )
+                yield (
+                    outcome
+                    if job.function is simulate
+                    else (outcome, None if outcome.failure else self.COURSE)
                 )
             else:
                 yield job(self.tools)

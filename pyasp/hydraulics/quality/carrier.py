@@ -1,5 +1,6 @@
 """The transport kernel, compiled, and the way from an EPANET project to its arrays."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -10,7 +11,7 @@ from epanet_plus import EpanetConstants as EN
 from pyasp.compiling import compiled, register_kernel
 from pyasp.hydraulics.project import Project
 from pyasp.hydraulics.quality import kernel, parcels, records
-from pyasp.hydraulics.quality.records import NONE, Pipework, Spread, Steps
+from pyasp.hydraulics.quality.records import NONE, Pipework, Spread, Steps, Table
 
 
 def _entry_points() -> list[Callable[..., Any]]:
@@ -48,14 +49,17 @@ class Carrier:
         links["litres"] = holds * math.pi / 4 * bores**2 * project.link_values(EN.EN_LENGTH) * self._litres
         nodes = np.zeros(len(project.node_ids), records.NODE)
         nodes["kind"] = [project.api.getnodetype(node) for node in project.node_index.values()]
-        nodes["end"] = np.bincount(ends.ravel(), minlength=len(nodes)).cumsum()
-        nodes["first"][1:] = nodes["end"][:-1]
         nodes["mixing"] = project.node_values(EN.EN_MIXMODEL)
         nodes["most"] = project.node_values(EN.EN_MAXVOLUME) * self._litres
         nodes["zone"] = project.node_values(EN.EN_MIXZONEVOL) * self._litres
-        self.pipework = Pipework(
-            nodes, links, (np.argsort(ends.ravel(), kind="stable") // 2).astype(np.uint32)
-        )
+        self.pipework = _joined(nodes, links)
+
+    def within(self, links: np.ndarray, nodes: np.ndarray) -> "Carrier":
+        """For the masked links and their ends alone. What other links bring or take is a well or a demand."""
+        part, kept, numbers = copy.copy(self), self.pipework.links[links], nodes.cumsum() - 1
+        kept["start"], kept["end"] = numbers[kept["start"]], numbers[kept["end"]]
+        part.pipework = _joined(self.pipework.nodes[nodes], kept)
+        return part
 
     def tank_litres(self) -> np.ndarray:
         """By node, at the solution at hand."""
@@ -76,7 +80,9 @@ class Carrier:
         stock = np.array([(NONE, len(filled), tolerance or self._tolerance)], records.STOCK)
         return Spread(water, queues, filled, stock)
 
-    def steps(self, seconds: Sequence[int], flows: np.ndarray, before: np.ndarray | None) -> Steps:
+    def steps(
+        self, seconds: Sequence[int] | np.ndarray, flows: np.ndarray, before: np.ndarray | None
+    ) -> Steps:
         """`flows` are L/s, with a row for each step. `before` are the directions of the step before, if any."""
         count, (nodes, links, incident) = len(seconds), map(len, self.pipework)
         directions = np.zeros((count + 1, links), np.int8)
@@ -112,6 +118,13 @@ class Carrier:
         return spread, seen
 
 
+def _joined(nodes: Table, links: Table) -> Pipework:
+    ends = np.column_stack([links["start"], links["end"]]).ravel()
+    nodes["end"] = np.bincount(ends, minlength=len(nodes)).cumsum()
+    nodes["first"] = [0, *nodes["end"][:-1]]
+    return Pipework(nodes, links, (np.argsort(ends, kind="stable") // 2).astype(np.uint32))
+
+
 def _raw(table: np.ndarray) -> np.ndarray:
     """numpy copies records field by field, and bytes much sooner."""
     return table.view(np.uint8)
@@ -120,6 +133,10 @@ def _raw(table: np.ndarray) -> np.ndarray:
 def copy_of(spread: Spread) -> Spread:
     tables = spread._replace(parcels=spread.parcels[: spread.stock["used"][0]])
     return Spread(*(_raw(table).copy().view(table.dtype) for table in tables))
+
+
+def spread_within(spread: Spread, links: np.ndarray, nodes: np.ndarray) -> Spread:
+    return spread._replace(water=spread.water[nodes], queues=spread.queues[np.append(links, nodes)])
 
 
 def remains(spread: Spread, reachable: np.ndarray) -> tuple[float, float]:

@@ -36,6 +36,9 @@ class Tally:
     def empty(cls, nodes: int) -> "Tally":
         return cls((), np.zeros(nodes), np.zeros(nodes))
 
+    def within(self, nodes: np.ndarray) -> "Tally":
+        return Tally((), self.litres[nodes], self.mg[nodes])
+
     def plus(self, drawn: np.ndarray, quality: np.ndarray, threshold: float) -> "Tally":
         """With more samples: each a row of litres drawn, and one of concentrations."""
         above = drawn * (quality > threshold)

@@ -13,15 +13,19 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from pyasp.hydraulics.quality.carrier import Carrier, copy_of, remains
+from pyasp.hydraulics.quality.course import Area, Course, Effect, Passage, effects_of
 from pyasp.hydraulics.quality.exposure import Injection, Run, Tally, tank_dose
 from pyasp.hydraulics.quality.records import JUNCTION, Spread, Steps
+from pyasp.hydraulics.quality.replay import Outset, Replay
 from pyasp.hydraulics.quality.stepping import Moment, Operations, Sampling, Shut, Stepper
 from pyasp.hydraulics.switchboard import Switchboard
 
 _MARK_SECONDS = 1800  # between the states that are kept; EPANET needs a few more trials after each
 _STRETCH = 24  # samples between two looks at whether a run can end
-_KEPT_STATES, _KEPT_BYTES = 100, 8e6
+_KEPT_STATES, _KEPT_BYTES = 100, 16e6
 _LEFT_MASS = 1e-4  # of what was drawn
+_COURSE_BYTES = 16e6  # a course leaves out the rest of a longer run
+_REACHED, _REACHED_BY_MASS = 0.03, 0.001  # of the threshold
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class _Track:
 
     spread: Spread
     tally: Tally
+    peaks: np.ndarray  # each node's highest mg/L
     held: float = 0.0
     over: bool = False
 
@@ -47,6 +52,7 @@ class _State:
     moment: Moment
     tracks: tuple[_Track, ...]
     directions: np.ndarray | None  # of the flows in the last step
+    passages: tuple[Passage, ...]
 
 
 @dataclass(frozen=True)
@@ -81,15 +87,22 @@ class QuickTransport:
         self._stepper.start()
         self._stepper.plan((), self._stops)
         litres = self._carrier.tank_litres()
-        self._tracks = [_Track(self._carrier.clean(litres), Tally.empty(len(litres))) for _ in injections]
+        clean = np.zeros(len(litres))
+        self._tracks = [
+            _Track(self._carrier.clean(litres), Tally.empty(len(litres)), clean) for _ in injections
+        ]
+        self._sources = [self._project.node_index[each.node] - 1 for each in injections]
+        self._passages: tuple[Passage, ...] = ()
+        self._operations: Operations = ()
         self._directions: np.ndarray | None = None
         self._go_to(self._first)
+        self._passages = ()  # a course begins here
         self._outset = self._state()
 
     def run(self, operations: Operations) -> Run:
         """If it ends early, the unserved litres go on at their last rate."""
         stepper, sampling = self._stepper, self._sampling
-        operations = sorted(
+        operations = self._operations = sorted(
             (each for each in operations if each[0] < sampling.horizon), key=lambda each: each[0]
         )
         stepper.plan(operations, self._stops)
@@ -108,6 +121,20 @@ class QuickTransport:
                 break
         return Run(tuple(track.tally for track in self._tracks), stepper.unserved)
 
+    def course(self) -> Course:
+        """Of the last run."""
+        passage, links = Passage.joined(self._passages), self._carrier.pipework.links
+        least = self._sampling.threshold_mg_l * (_REACHED_BY_MASS if self._needs.mass else _REACHED)
+        reached = np.max([track.peaks for track in self._tracks], axis=0) > least
+        reached[self._sources] = True
+        effects = tuple(effects_of(self._operations, passage, self._project, links, self._sampling.step))
+        return Course(self._operations, passage, self._stepper.unserved, Area.around(reached, links), effects)
+
+    def replay(self, course: Course, effects: Sequence[Effect]) -> Replay:
+        tracks = zip(self._sources, self._outset.tracks, strict=True)
+        outsets = [Outset(source, track.spread, track.tally) for source, track in tracks]
+        return Replay(self._project.link_index, self._carrier, self._sampling, outsets, course, effects)
+
     def _pass_marks(self, operations: Operations) -> None:
         """Go to the last mark before an operation. Every run resumes at its marks, kept or not, and so ends alike."""
         spacing = max(1, _MARK_SECONDS // self._sampling.step) * self._sampling.step
@@ -124,23 +151,28 @@ class QuickTransport:
             state = self._kept[key] = self._state()
             self._stepper.resume(state.moment)
             size = sum(table.nbytes for track in state.tracks for table in track.spread)
+            size += _bytes(state.passages)
             while len(self._kept) > max(len(keys), min(_KEPT_STATES, _KEPT_BYTES / size)):
                 self._kept.popitem(last=False)
 
     def _state(self) -> _State:
         tracks = tuple(replace(track, spread=copy_of(track.spread)) for track in self._tracks)
-        return _State(self._stepper.moment(), tracks, self._directions)
+        return _State(self._stepper.moment(), tracks, self._directions, self._passages)
 
     def _resume(self, state: _State) -> None:
         self._stepper.resume(state.moment)
         self._tracks = [replace(track, spread=copy_of(track.spread)) for track in state.tracks]
-        self._directions = state.directions
+        self._directions, self._passages = state.directions, state.passages
 
     def _go_to(self, second: int) -> None:
         """To the first sample that is not before it."""
         while self._stepper.now < second:
             stretch = self._record(min(second, self._stepper.now + _STRETCH * self._sampling.step))
-            self._tracks = [self._carried(at, track, stretch) for at, track in enumerate(self._tracks)]
+            doses = np.zeros((len(self._tracks), len(stretch.starts)))
+            self._tracks = [self._carried(at, stretch, doses[at]) for at in range(len(doses))]
+            if _bytes(self._passages) < _COURSE_BYTES:
+                flows, drawn = (each.astype(np.float32) for each in (stretch.steps.flows, stretch.drawn))
+                self._passages += (Passage(np.array(stretch.starts), flows, doses, drawn),)
 
     def _record(self, until: int) -> _Stretch:
         stepper, project, sampling = self._stepper, self._project, self._sampling
@@ -157,18 +189,18 @@ class QuickTransport:
         self._directions = steps.directions[-1].copy()
         return _Stretch(steps, starts, list(drawn), np.array(list(drawn.values())), tanks)
 
-    def _carried(self, number: int, track: _Track, stretch: _Stretch) -> _Track:
-        if track.over:
+    def _carried(self, number: int, stretch: _Stretch, doses: np.ndarray) -> _Track:
+        """Fills in the `doses`."""
+        if (track := self._tracks[number]).over:
             return track
         injection, held = self._injections[number], track.held
-        doses = np.array([injection.rate(start) for start in stretch.starts], float)
+        doses[:] = [injection.rate(start) for start in stretch.starts]
         if tank := self._tanks.get(number):
             for step, (start, seconds) in enumerate(zip(stretch.starts, stretch.steps.seconds, strict=True)):
                 doses[step], held = tank.mixed(held, stretch.tanks[step][number], start, seconds)
-        source = self._project.node_index[injection.node] - 1
-        spread, seen = self._carrier.carry(stretch.steps, track.spread, source, doses)
+        spread, seen = self._carrier.carry(stretch.steps, track.spread, self._sources[number], doses)
         tally = track.tally.plus(stretch.drawn, seen[stretch.samples], self._sampling.threshold_mg_l)
-        return _Track(spread, tally, held)
+        return _Track(spread, tally, np.maximum(track.peaks, seen.max(axis=0)), held)
 
     def _checked(self, track: _Track, injection: Injection, reachable: np.ndarray) -> _Track:
         """Mixing never raises a concentration, so once all water is under the threshold it stays so."""
@@ -191,3 +223,7 @@ class QuickTransport:
         _, part = connected_components(coo_array((passing[passing], ends), (len(nodes),) * 2), directed=False)
         supplied = np.isin(part, part[nodes["kind"] != JUNCTION])
         return np.concatenate([passing & supplied[links["start"]], supplied])
+
+
+def _bytes(passages: Sequence[Passage]) -> int:
+    return sum(each.flows.nbytes + each.drawn.nbytes for each in passages)

@@ -50,7 +50,7 @@ class Planner:
         self.crews = crews
         self._files = encoding_files(encodings)
         self._rules = tuple(rules)
-        self._edited = bool(encodings or rules)
+        self.edited = bool(encodings or rules)
         self._solving = Solving(crews, self._files, self._rules)
         self._widest = self._solving.widest(_NARROW_GROUND_RULES)
         usual_trip = round(statistics.median(trip for row in crews.travel for trip in row))
@@ -58,7 +58,7 @@ class Planner:
 
     def check(self) -> list[str]:
         """Raise the errors of edited files before any search, and return what looks like a slip in them."""
-        if not self._edited:
+        if not self.edited:
             return []
         for file in self._files.values():
             Solver([file]).ground()
@@ -125,12 +125,12 @@ class Planner:
 
     def fastest(self, objective: str, like: Schedule | None = None) -> Schedule:
         """The schedule of least `makespan` or `latency`. With a choice, it operates the devices of `like`."""
-        if self.crews.max_pause and not self._edited:  # only a rule can make a pause worth while
+        if self.crews.max_pause and not self.edited:  # only a rule can make a pause worth while
             return Planner(replace(self.crews, max_pause=0)).fastest(objective, like)
         if like is None or not self.crews.choose:
             hint = self._anchors[0] if self._anchors else self._first()
         else:
-            hint = like if self._edited else self.crews.hurried(like.operated)
+            hint = like if self.edited else self.crews.hurried(like.operated)
         end = max((hint.minutes[device] for device in hint.operated), default=0)
         goal = Goal(
             parts=("makespan",) if objective == "makespan" else ("latency", "distance"),
@@ -151,7 +151,7 @@ class Planner:
     @cached_property
     def _anchors(self) -> list[Schedule]:
         """Under edited rules, one schedule that is known to obey them."""
-        if not self._edited:
+        if not self.edited:
             return []
         first = self._first()
         chosen = self._solving.choice(first.operated) if self.crews.choose else []

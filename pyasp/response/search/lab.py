@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol, Self
 
+from pyasp.hydraulics.quality.course import Course, Effect
 from pyasp.pool import Job, open_pool
 from pyasp.response.options import ResponseOptions
 from pyasp.response.planning.planner import Planner
@@ -30,13 +31,17 @@ class Tools:
         return Simulator(self.scenario)
 
     @cached_property
-    def quick(self) -> Simulator:
+    def quick(self) -> QuickSimulator:
         return QuickSimulator(self.scenario)
 
     @cached_property
     def planner(self) -> Planner:
         assert self.crews
         return Planner(self.crews, self.options.encodings, self.options.rules)
+
+    def guesser(self, course: Course, effects: Sequence[Effect]) -> Callable[[Minutes], float]:
+        guess = self.quick.guesser(course, effects)
+        return lambda minutes: guess(actions_of(self.scenario, minutes)).harm
 
 
 def actions_of(scenario: Scenario, minutes: Minutes) -> Actions:
@@ -49,6 +54,10 @@ def operate(tools: Tools, actions: Actions) -> Outcome:
 
 def simulate(tools: Tools, minutes: Minutes) -> Outcome:
     return tools.quick.run(actions_of(tools.scenario, minutes))
+
+
+def survey(tools: Tools, minutes: Minutes) -> tuple[Outcome, Course | None]:
+    return tools.quick.survey(actions_of(tools.scenario, minutes))
 
 
 def confirm(tools: Tools, minutes: Minutes) -> Outcome:
@@ -85,7 +94,7 @@ class ParallelLab:
             self._pools = stack.pop_all()
 
     def run(self, jobs: Sequence[Job]) -> Iterator[Any]:
-        simulations = all(job.function in (simulate, operate, confirm, traced) for job in jobs)
+        simulations = all(job.function in (simulate, survey, operate, confirm, traced) for job in jobs)
         return (self._simulating if simulations else self._here).run(jobs, self.deadline)
 
     def __enter__(self) -> Self:

@@ -7,13 +7,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
+from pyasp.hydraulics.quality.course import Course
 from pyasp.pool import Job
 from pyasp.response.options import ResponseOptions
 from pyasp.response.planning.planner import Planner
 from pyasp.response.planning.schedule import Crews, Minutes, Schedule
-from pyasp.response.search.lab import Lab, confirm, plan, simulate
+from pyasp.response.search.lab import Lab, confirm, plan, simulate, survey
 from pyasp.response.simulation.outcome import Outcome
 
 # After so many schedules in a row that were all simulated before, the space counts as searched.
@@ -43,8 +42,6 @@ class Search:
         self.lab = lab
         self.rng = random.Random(f"search {options.seed}")
         self.harms: dict[Minutes, float] = {}  # infinite for a failed run, so that it never wins
-        self.parts: dict[Minutes, np.ndarray] = {}  # of each harm, for a method that asks for them
-        self.keeps_parts = False
         self.schedules: list[Schedule] = []  # in the order of their simulations
         self.best: Trial | None = None
         self.convergence: list[tuple[int, float]] = []
@@ -61,13 +58,21 @@ class Search:
     def harm(self, schedule: Schedule) -> float:
         return self.harms.get(schedule.minutes, math.inf)
 
-    def evaluate(self, schedules: Sequence[Schedule]) -> None:
-        """Simulate those that are new, as far as the budget goes. They must obey the rules."""
+    def evaluate(
+        self, schedules: Sequence[Schedule], note: Callable[[Schedule, Course], None] | None = None
+    ) -> None:
+        """Simulate those that are new, as far as the budget goes. They must obey the rules.
+
+        `note` is given the course of each run that did not fail.
+        """
         new = {each.minutes: each for each in schedules if each.minutes not in self.harms}
         batch = list(new.values())[: self._limit - len(self.harms)]
-        outcomes = self.lab.run([Job(simulate, each.minutes) for each in batch])
-        for schedule, outcome in zip(batch, outcomes, strict=True):
+        results = self.lab.run([Job(survey if note else simulate, each.minutes) for each in batch])
+        for schedule, result in zip(batch, results, strict=True):
+            outcome, course = result if note else (result, None)
             self._record(schedule, outcome)
+            if note and course:
+                note(schedule, course)
         self._repeats = 0 if batch else self._repeats + max(1, len(schedules))
         if len(self.harms) >= self._limit or self._repeats >= _PATIENCE:
             raise SearchOver
@@ -116,9 +121,5 @@ class Search:
             self.best = Trial(schedule, outcome)
             self.convergence.append((len(self.harms) + 1, outcome.harm))
         self.harms[schedule.minutes] = round(outcome.harm, 6)  # or rounding errors would break ties
-        if self.keeps_parts and not outcome.failure:
-            self.parts[schedule.minutes] = (
-                np.array([outcome.harm]) if outcome.parts is None else outcome.parts
-            )
         self.schedules.append(schedule)
         self._on_simulation()

@@ -3,7 +3,7 @@
 import itertools
 import math
 import statistics
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -35,9 +35,6 @@ class Outcome:
     people: float = math.inf
     harm: float = math.inf
     events: tuple[Exposure, ...] = ()
-    parts: np.ndarray | None = field(
-        default=None, compare=False, repr=False
-    )  # of the harm: by node, then unserved
 
     @property
     def rank(self) -> tuple[float, float, float]:
@@ -74,7 +71,4 @@ def judge(run: Run, scenario: Scenario, people: np.ndarray) -> Outcome:
         people=overall["people"],
         harm=overall[scenario.objective] + penalty,
         events=tuple(map(Exposure, *totals.values())),
-        parts=np.append(measures[scenario.objective][counted(scenario.objective)].mean(0), penalty).astype(
-            np.float32
-        ),
     )

@@ -1,10 +1,11 @@
 """What people drink under a schedule: a scenario's model kept open, and run again and again."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
+from pyasp.hydraulics.quality.course import Course, Effect
 from pyasp.hydraulics.quality.exposure import Injection, Run
 from pyasp.hydraulics.quality.plain import PlainTransport, Watcher
 from pyasp.hydraulics.quality.stepping import FailedError, Flush, Open, Operation, Operations, Sampling, Shut
@@ -27,7 +28,7 @@ def injection_of(event: Event) -> Injection:
     return Injection(event.node, start, start + 60 * event.duration_min, 1000 * event.mass_g_min)
 
 
-def _operation(device: Device) -> Operation:
+def operation_of(device: Device) -> Operation:
     if device.hydrant is not None:
         return Flush(device.hydrant, device.flow_l_s)
     return Shut(device.place) if device.open is None else Open(device.place)
@@ -53,7 +54,7 @@ class Simulator:
             self._open = stack.pop_all()
 
     def operations(self, actions: Actions) -> Operations:
-        return [(60 * (self.scenario.alarm_min + minute), _operation(device)) for device, minute in actions]
+        return [(60 * (self.scenario.alarm_min + minute), operation_of(device)) for device, minute in actions]
 
     def run(self, actions: Actions, watcher: Watcher | None = None) -> Outcome:
         """The result depends on `actions` alone. `watcher` sees every sample of every event."""
@@ -76,7 +77,7 @@ class Simulator:
 class QuickSimulator(Simulator):
     """For a search. Its figures are close to a plain run's, and none is reported.
 
-    On a tiny model a plain run ends before the compiled kernel has loaded, so that is what it does there.
+    On a tiny model a plain run ends before the compiled kernel has loaded, so that is what `run` does there.
     """
 
     def follow(self, actions: Actions, watcher: Watcher | None = None) -> Run:
@@ -84,6 +85,19 @@ class QuickSimulator(Simulator):
         if len(self.project.node_ids) * len(self.injections) < _TINY:
             return super().follow(actions)
         return self._quick.run(self.operations(actions))
+
+    def survey(self, actions: Actions) -> tuple[Outcome, Course | None]:
+        """A run, and unless it failed, what it showed of the water."""
+        try:
+            outcome = judge(self._quick.run(self.operations(actions)), self.scenario, self.people)
+        except FailedError as error:
+            outcome = Outcome(failure=str(error))
+        return outcome, None if outcome.failure else self._quick.course()
+
+    def guesser(self, course: Course, effects: Sequence[Effect]) -> Callable[[Actions], Outcome]:
+        """Only the differences between its guesses mean anything."""
+        replay, people = self._quick.replay(course, effects), self.people[course.reach.nodes]
+        return lambda actions: judge(replay.run(self.operations(actions)), self.scenario, people)
 
     @cached_property
     def _quick(self) -> "QuickTransport":

@@ -9,7 +9,6 @@ from pyasp.response import options as settings
 from pyasp.response.methods.relinking import reference_set
 from pyasp.response.options import ResponseOptions
 from pyasp.response.planning.schedule import DEPOT, NEVER, Schedule
-from pyasp.response.search import plateau
 from pyasp.response.search.chromosomes import Column, TwoChromosome, TwoPart, ordered_crossover
 from pyasp.response.search.evolution import MutationRate, roulette
 from pyasp.response.search.moves import plain_move, relocations, steps_toward, timed_move
@@ -106,13 +105,19 @@ def test_a_search_beats_blind_luck(method):
     assert found < lucky
 
 
-def test_a_plateau_is_explored_until_a_hollow_turns_up():
-    options = ResponseOptions(budget=300)
-    search = Search(CREWS, options, FormulaLab(CREWS, options, lambda minutes: 5 - (min(minutes[:2]) > 10)))
-    search.evaluate([CREWS.hurried()])
-    assert search.best.outcome.volume == 5
-    plateau.explore(search, 5)
-    assert search.best.outcome.volume == 4
+def test_auto_crosses_a_plateau_to_a_hollow():
+    search = searched("auto", formula=lambda minutes: 5 - (min(minutes[:2]) > 20), budget=20)
+    assert [harm for _, harm in search.convergence] == [5, 4]
+
+
+def test_auto_believes_simulations_and_not_guesses():
+    options = ResponseOptions(budget=40)
+    search = Search(CREWS, options, lab := FormulaLab(CREWS, options, bowl))
+    lab.tools.guesser = lambda *_: lambda minutes: -bowl(minutes)
+    with search.share(options.budget):
+        METHODS["auto"](search)
+    assert search.best.outcome.volume == min(map(bowl, lab.simulated))
+    assert search.best.outcome.volume > searched("auto", budget=40).best.outcome.volume
 
 
 def test_moves_and_operators_keep_schedules_feasible():

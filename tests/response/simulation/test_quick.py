@@ -1,10 +1,12 @@
 """The search's simulator against plain EPANET runs."""
 
 import random
+import statistics
 from dataclasses import astuple, replace
 
 import pytest
 
+from pyasp.hydraulics.quality.course import Area
 from pyasp.hydraulics.quality.stepping import Stepper
 from pyasp.response.scenario.model import Device, Event
 from pyasp.response.simulation import simulator as module
@@ -85,3 +87,56 @@ def test_a_run_ends_once_the_contaminant_is_gone_or_shut_in(solved):
             solved.clear()
             assert quick.run(actions).rank == pytest.approx(expected.rank, rel=0.01)
         assert solved[-1] < 200
+
+
+def guesser(quick, actions, *others):
+    """From the run of `actions`, with the effects of those and of the others."""
+    courses = [quick.survey(each)[1] for each in (actions, *others)]
+    area = Area.union([course.reach for course in courses])
+    return quick.guesser(
+        courses[0].within(area), [each.within(area) for course in courses for each in course.effects]
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_guess_at_a_simulated_schedule_is_its_simulation(seed):
+    scenario, actions = varied(seed)
+    with QuickSimulator(scenario) as quick:
+        quick.run([(device, minute + (minute == max(dict(actions).values()))) for device, minute in actions])
+        guess, outcome = guesser(quick, actions)(actions), quick.run(actions)
+    assert (guess.volume, guess.mass, guess.unserved) == pytest.approx(
+        (outcome.volume, outcome.mass, outcome.unserved), rel=0.002
+    )
+
+
+def test_guesses_follow_a_change_of_minutes_and_solve_no_hydraulics(solved):
+    errors, changes = [], []
+    for seed in range(12):
+        scenario, actions = random_scenario(rng := random.Random(seed))
+        others = [
+            [(device, max(1, minute + rng.randint(-20, 20))) for device, minute in actions] for _ in range(5)
+        ]
+        with QuickSimulator(replace(scenario, objective="mass", unserved_weight=0.001)) as quick:
+            guess, harm = guesser(quick, actions, others.pop()), quick.run(actions).harm
+            solved.clear()
+            guesses = [guess(each).harm for each in others]
+            assert not solved
+            for guessed, other in zip(guesses, map(quick.run, others), strict=True):
+                errors.append(abs(guessed - other.harm) / harm)
+                changes.append(abs(harm - other.harm) / harm)
+    assert statistics.mean(errors) < 0.5 * statistics.mean(changes)
+    assert statistics.median(errors) < 0.25 * statistics.median(changes)
+
+
+def test_a_guess_knows_who_is_cut_off_by_a_device_that_another_run_operated():
+    scenario, _ = random_scenario(random.Random(0))
+    text = "[JUNCTIONS]\na 0 0\nb 0 1\nc 0 2\n[RESERVOIRS]\nR 40\n[OPTIONS]\nUnits LPS\n"
+    text += "[PIPES]\nRa R a 9 100 99\nab a b 9 100 99\nac a c 9 100 99\n"
+    valve, events = Device("V", close="ac"), (Event("a", 5, 100, 9),)
+    network = replace(scenario.network, text=text)
+    with QuickSimulator(
+        replace(scenario, network=network, events=events, devices=(valve,), unserved_weight=1)
+    ) as quick:
+        guess, outcome = guesser(quick, [], [(valve, 50)])([(valve, 10)]), quick.run([(valve, 10)])
+    assert outcome.unserved == pytest.approx(2 * 60 * 155, rel=0.01)
+    assert (guess.volume, guess.unserved) == pytest.approx((outcome.volume, outcome.unserved), rel=0.01)
