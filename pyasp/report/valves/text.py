@@ -39,7 +39,10 @@ def _new_valve_table(result: Placement) -> str:
     if saved := {each.valve: each for each in result.savings}:
         columns["Saves: worst"] = [saved[valve].worst for valve in shown]
         columns["Expected"] = [saved[valve].expected for valve in shown]
-    return _table(columns, "<<<") + rest(len(valves), len(shown), "--output FILE.csv")
+    listed = _table(columns, "<<<") + rest(len(valves), len(shown), "--output FILE.csv")
+    idle = (each.valve for each in result.savings if not (each.worst or each.expected))
+    required = any(of_node.get(valve.node) == "source" for valve in idle if valve in shown)
+    return listed + "\nA valve at a source is required, also where it saves nothing." * required
 
 
 def _sector_table(result: Evaluation) -> str:
