@@ -2,9 +2,10 @@
 
     python benchmarks/response_alarm.py FOLDER [--part NAME]... [--scenario NAME]... [--keep FILE]
 
-FOLDER holds `scenarios/ky4.toml`. The scenarios in `new-scenarios/` were drafted at random nodes, and no method
-was tuned on them. Only the part `speed` is timed, in CPU seconds. `--keep` stores each search's result, so that a
-run that was stopped goes on; delete the file after a change to the code.
+FOLDER holds `scenarios/ky4.toml`. The scenarios in `new-scenarios/` were drafted at random junctions where
+random schedules differ in volume, and no method was tuned on them. Only the part `speed` has a target in time, in
+CPU seconds. `--keep` stores each search's result, so that a run that was stopped goes on; delete the file after a
+change to the code.
 """
 
 import argparse
@@ -58,11 +59,11 @@ class Runs:
         return figures
 
     def search(self, scenario: Scenario, options: ResponseOptions) -> list[float]:
-        """The litres, and all the simulations that chose the schedule."""
+        """The litres, all the simulations that chose the schedule, and the seconds."""
 
         def work() -> list[float]:
             response = respond(scenario, replace(options, jobs=self.jobs))
-            return [response.volume_l, response.simulations + response.plain_runs]
+            return [response.volume_l, response.simulations + response.plain_runs, response.seconds]
 
         name = f"{scenario.name}, {len(scenario.devices)} devices, {options.method} {options.budget}"
         return self.kept(f"{name}, seed {options.seed}", work)
@@ -72,23 +73,19 @@ def spread(volumes: Sequence[float]) -> str:
     return f"median {statistics.median(volumes):,.0f} L, from {min(volumes):,.0f} to {max(volumes):,.0f}"
 
 
-def volumes_of(runs: Runs, scenario: Scenario, method: str, budget: int) -> list[float]:
+def searched(runs: Runs, scenario: Scenario, method: str, budget: int) -> tuple[float, str]:
+    """The median litres, and all the figures in words."""
     options = (ResponseOptions(method=method, budget=budget, seed=seed) for seed in range(runs.seeds or 10))
-    return [runs.search(scenario, each)[0] for each in options]
-
-
-def climbing(runs: Runs) -> Iterator[Row]:
-    for scenario in runs.scenarios:
-        volumes = volumes_of(runs, scenario, "hill-climbing", MANY)
-        yield f"{scenario.name}, hill climbing with {MANY}", spread(volumes), "", None
+    volumes, _, seconds = zip(*(runs.search(scenario, each) for each in options), strict=True)
+    return statistics.median(volumes), f"{spread(volumes)}; {statistics.median(seconds):.1f} s"
 
 
 def search(runs: Runs) -> Iterator[Row]:
     for scenario in runs.scenarios:
-        target = statistics.median(volumes_of(runs, scenario, "hill-climbing", MANY))
-        volumes = volumes_of(runs, scenario, "auto", FEW)
-        met = round(statistics.median(volumes)) <= round(target)
-        yield f"{scenario.name}, auto with {FEW}", spread(volumes), f"{target:,.0f} L", met
+        target, figure = searched(runs, scenario, "hill-climbing", MANY)
+        yield f"{scenario.name}, hill climbing with {MANY}", figure, "", None
+        median, figure = searched(runs, scenario, "auto", FEW)
+        yield f"{scenario.name}, auto with {FEW}", figure, "no more", round(median) <= round(target)
 
 
 def choice(runs: Runs) -> Iterator[Row]:
@@ -104,7 +101,7 @@ def choice(runs: Runs) -> Iterator[Row]:
                 for seed in range(runs.seeds or 5)
             )
             named = replace(drafted.scenario, path=scenario.path)
-            volumes, counts = zip(*(runs.search(named, each) for each in searches), strict=True)
+            volumes, counts, _ = zip(*(runs.search(named, each) for each in searches), strict=True)
             found.append(
                 (statistics.median(volumes), spread(volumes), drafted.simulations + statistics.median(counts))
             )
@@ -240,7 +237,7 @@ def memory(runs: Runs) -> Iterator[Row]:
     yield "net3, peak memory of all processes", figure, "within 30%", many <= 1.3 * few
 
 
-PARTS = {part.__name__: part for part in (speed, memory, climbing, search, choice, sources, gain)}
+PARTS = {part.__name__: part for part in (speed, memory, search, choice, sources, gain)}
 
 
 def main() -> None:
