@@ -38,7 +38,7 @@ NEW_SCENARIOS = sorted((Path(__file__).parent / "new-scenarios").glob("*.toml"))
 FEW, MANY = 75, 500  # simulations
 EQUAL_TOTAL = 400  # simulations of a draft and its search together
 PLAIN_RUNS = 90  # of those, set aside for leaving out the devices that gain nothing
-HIDDEN_EVENTS, ANSWERED_EVENTS = 12, 3  # on each network
+HIDDEN_EVENTS, ANSWERED_EVENTS = 12, 6  # on each network
 SENSOR_SHARE = 0.08  # of the junctions
 
 
@@ -132,9 +132,9 @@ def speed(runs: Runs) -> Iterator[Row]:
     with Simulator(scenario) as plain, QuickSimulator(scenario) as one, QuickSimulator(tenfold) as ten:
         one.run([]), ten.run([])
         for at, actions in enumerate(actions_of(scenario, each.minutes) for each in schedules):
-            outcome, taken = timed(partial(one.run, actions), time.process_time)
+            (outcome, _), taken = timed(partial(one.survey, actions), time.process_time)
             seconds["one"].append(taken)
-            seconds["ten"].append(timed(partial(ten.run, actions), time.process_time)[1])
+            seconds["ten"].append(timed(partial(ten.survey, actions), time.process_time)[1])
             errors.append(abs(outcome.volume / plain.run(actions).volume - 1))
             if at % 5 == 0:
                 seconds["wntr"].append(reference(scenario, actions).seconds)
