@@ -75,7 +75,8 @@ class Carrier:
         water["still_litres"] = tank_litres - water["litres"]
         layered = np.flatnonzero(nodes["mixing"] >= records.FIRST_IN_FIRST_OUT)
         queues = np.full(len(self.pipework.links) + len(nodes), NONE, records.QUEUE)
-        queues[len(self.pipework.links) + layered] = [(at, at) for at in range(len(layered))]
+        queues[len(self.pipework.links) + layered] = [(at, at, 0) for at in range(len(layered))]
+        queues["clean_litres"][: len(self.pipework.links)] = self.pipework.links["litres"]
         filled = np.array([(tank_litres[tank], 0, NONE) for tank in layered], records.PARCEL)
         stock = np.array([(NONE, len(filled), tolerance or self._tolerance)], records.STOCK)
         return Spread(water, queues, filled, stock)

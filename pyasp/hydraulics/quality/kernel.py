@@ -111,6 +111,7 @@ def carry(
         for link in range(len(pipework.links)):
             if steps.directions[step, link] * steps.directions[step + 1, link] < 0:
                 reverse(spread, spread.queues[link])
+        swell(pipework, steps, spread, step)
         for part in range(parts):
             seconds = min(QUALITY_STEP, steps.seconds[step] - part * QUALITY_STEP)
             for node in steps.orders[layout]:
@@ -120,6 +121,15 @@ def carry(
         for node in range(len(spread.water)):
             seen[step, node] = spread.water[node].quality
     return len(steps.seconds)
+
+
+def swell(pipework: Pipework, steps: Steps, spread: Spread, step: int) -> None:
+    """Where water goes round, EPANET may drain a link before it fills it. A short one then holds a step's flow."""
+    ranks, seconds = steps.ranks[steps.layouts[step]], min(QUALITY_STEP, steps.seconds[step])
+    for link in range(len(pipework.links)):
+        pipe, queue, flow = pipework.links[link], spread.queues[link], steps.flows[step, link]
+        if abs(flow) * seconds > queue.clean_litres and (ranks[pipe.end] < ranks[pipe.start]) == (flow > 0):
+            queue.clean_litres = abs(flow) * seconds
 
 
 def visit(
@@ -162,7 +172,7 @@ def send(
         if queue.first == NONE and litres > 0 and quality >= _TRACE * spread.stock[0].tolerance:
             pipe, ranks = pipework.links[link], steps.ranks[layout]
             drained = min(ranks[pipe.start], ranks[pipe.end]) < ranks[node]  # its far end has had its turn
-            soil(spread, pipe, queue, pipe.litres - litres * drained)
+            soil(spread, pipe, queue, queue.clean_litres - litres * drained)
         elif queue.first == NONE:
             continue
         push(spread, queue, litres, quality)

@@ -20,8 +20,8 @@ NODE = _record(kind=np.int32, first=np.uint32, end=np.uint32, mixing=np.int32, m
 LINK = _record(start=np.uint32, end=np.uint32, litres=float)
 # `dirty` counts a node's links that hold contaminant. The `still` fields are a tank's second zone.
 WATER = _record(quality=float, dirty=np.int32, litres=float, still_litres=float, still_quality=float)
-# Parcels of water, from the one that leaves first. A clean link has none.
-QUEUE = _record(first=np.int32, last=np.int32)
+# Parcels of water, from the one that leaves first. A clean link has none, and holds `clean_litres`.
+QUEUE = _record(first=np.int32, last=np.int32, clean_litres=float)
 PARCEL = _record(litres=float, quality=float, next=np.int32)
 # The parcels from `used` on were never taken; `free` leads a list of those that were given back.
 STOCK = _record(free=np.int32, used=np.int32, tolerance=float)

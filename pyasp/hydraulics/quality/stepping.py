@@ -15,8 +15,7 @@ from pyasp.hydraulics.switchboard import Switchboard
 
 _TRICKLE_L_S = 0.001  # more than EPANET lets through a few shut links
 _HAIR_L_S = 1e-4
-# The last trial's change of flow at which a solution that starts from the one before may stop.
-_CALM_ACCURACY, _STIRRED_ACCURACY = 0.01, 0.001
+_CALM_ACCURACY = 0.01  # the last trial's change of flow, where only the tanks have moved
 _RETRIES = (
     (0.001, 0.0),
     (0.001, 0.1),
@@ -120,7 +119,7 @@ class Stepper:
         self._done: list[Operation] = []
         self._flushed = np.zeros(len(self._project.node_ids))
         self._period: int | None = None  # the pattern period of the demands at hand
-        self._all_served = self._warm = False
+        self._all_served = False
 
     def moment(self) -> Moment:
         snapshot = snapshot_of(self._project, self.now, self._controlled)
@@ -158,9 +157,8 @@ class Stepper:
             self._operate(operation)
         period = (self.now + self._times.pattern_start) // self._times.pattern_step
         if self._hurry:
-            enough = _CALM_ACCURACY if period == self._period else _STIRRED_ACCURACY if self._warm else 0
+            enough = _CALM_ACCURACY if period == self._period else 0
             epanet.EN_setoption(self._api.ph, EN.EN_ACCURACY, max(self._accuracy, enough))
-            self._warm = True
         if not (self._all_served and self._serves_all(EN.EN_DDA, period)):
             self._all_served = self._serves_all(EN.EN_PDA, period)
         return None if self.now % self._sampling.step else self._drawn()
@@ -208,7 +206,7 @@ class Stepper:
         if period != self._period:
             self._period = period
             full = (self._project.node_values(EN.EN_FULLDEMAND) - self._excess).round(14)
-            self._drawing = np.flatnonzero(full > 0)
+            self._required = np.where(full > 0, self._pressures[1], -math.inf)
             self._asked = np.maximum(full - self._flushed, 0) * (self._unit * self._sampling.step)
             self._full = np.where(full > 0, full, 1)
         if model == EN.EN_PDA:
@@ -216,8 +214,8 @@ class Stepper:
             self.check(code)
         if not self._hurry or failed(code):
             return False
-        lowest = self._project.node_values(EN.EN_PRESSURE)[self._drawing].min(initial=math.inf)
-        return lowest >= self._pressures[1]
+        met = self._project.node_values(EN.EN_PRESSURE) >= self._required
+        return np.count_nonzero(met) == len(met)  # sooner than `all`
 
     def _retried(self) -> int:
         """A part that is cut off can keep EPANET from settling, by its rounding errors or a valve that flutters."""

@@ -89,6 +89,20 @@ def test_a_run_ends_once_the_contaminant_is_gone_or_shut_in(solved):
         assert solved[-1] < 200
 
 
+def test_a_short_pipe_in_a_pumped_loop_holds_as_much_water_as_in_epanet():
+    scenario, _ = random_scenario(random.Random(0))
+    text = "[JUNCTIONS]\na 0 0\nb 0 0\nc 0 0.2\n[RESERVOIRS]\nR 40\n[OPTIONS]\nUnits LPS\n[CURVES]\nc 20 9\n"
+    text += "[PUMPS]\nab a b HEAD c\n[PIPES]\nRa R a 9 100 99\nbc b c 9 100 99\nca c a 9 100 99\n"
+    stop, network = Device("P", close="ab"), replace(scenario.network, text=text)
+    loop = replace(
+        scenario, network=network, events=(Event("a", 60, 10, 9),), devices=(stop,), horizon_min=300
+    )
+    with Simulator(loop) as plain, QuickSimulator(loop) as quick:
+        expected, found = (each.run([(stop, 5)]).drunk for each in (plain, quick))
+    assert 0 < sum(expected) == pytest.approx(sum(found), rel=0.01)
+    assert found == pytest.approx(expected[: len(found)], rel=0.01)
+
+
 def guesser(quick, actions, *others):
     """From the run of `actions`, with the effects of those and of the others."""
     courses = [quick.survey(each)[1] for each in (actions, *others)]
