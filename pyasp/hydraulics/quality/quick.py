@@ -1,7 +1,7 @@
 """The runs of a search: EPANET's hydraulics once, and our own transport over its flows for each injection.
 
-A run goes on from the last state that it shares with an earlier one, and ends once no contaminant can reach
-anyone. Its result depends on its operations alone, whatever ran before.
+With shortcuts, a run goes on from the last state that it shares with an earlier one. It ends once no contaminant
+can reach anyone. Its result depends on its operations alone, whatever ran before.
 """
 
 from collections import OrderedDict
@@ -65,7 +65,7 @@ class _Stretch:
 
 
 class QuickTransport:
-    """No operation may come before the second `first`."""
+    """No operation may come before the second `first`. Without `shortcuts`, the flows are those of a plain run."""
 
     def __init__(
         self,
@@ -74,10 +74,12 @@ class QuickTransport:
         sampling: Sampling,
         first: int,
         needs: Needs,
+        *,
+        shortcuts: bool,
     ) -> None:
         self._project, self._injections = board.project, injections
-        self._sampling, self._needs = sampling, needs
-        self._stepper, self._carrier = Stepper(board, sampling, hurry=True), Carrier(board.project)
+        self._sampling, self._needs, self._shortcuts = sampling, needs, shortcuts
+        self._stepper, self._carrier = Stepper(board, sampling, hurry=shortcuts), Carrier(board.project)
         self._tanks = {
             at: dose for at, each in enumerate(injections) if (dose := tank_dose(board.project, each))
         }
@@ -106,7 +108,10 @@ class QuickTransport:
             (each for each in operations if each[0] < sampling.horizon), key=lambda each: each[0]
         )
         stepper.plan(operations, self._stops)
-        self._pass_marks(operations)
+        if self._shortcuts:
+            self._pass_marks(operations)
+        else:
+            self._start_over()
         self._go_to(min(sampling.horizon, max((second for second, _ in operations), default=0) + 1))
         reachable = self._reachable(operations)
         while stepper.now < sampling.horizon:
@@ -155,12 +160,23 @@ class QuickTransport:
             while len(self._kept) > max(len(keys), min(_KEPT_STATES, _KEPT_BYTES / size)):
                 self._kept.popitem(last=False)
 
+    def _start_over(self) -> None:
+        """Up to the outset only the flows are found again, so that EPANET goes on from them."""
+        self._stepper.start()
+        while self._stepper.now < self._first:
+            self._stepper.solve()
+            self._stepper.advance()
+        self._restore(self._outset)
+
     def _state(self) -> _State:
         tracks = tuple(replace(track, spread=copy_of(track.spread)) for track in self._tracks)
         return _State(self._stepper.moment(), tracks, self._directions, self._passages)
 
     def _resume(self, state: _State) -> None:
         self._stepper.resume(state.moment)
+        self._restore(state)
+
+    def _restore(self, state: _State) -> None:
         self._tracks = [replace(track, spread=copy_of(track.spread)) for track in state.tracks]
         self._directions, self._passages = state.directions, state.passages
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
+from pyasp.hydraulics.quality.audit import shortcuts_hold
 from pyasp.hydraulics.quality.course import Course, Effect
 from pyasp.hydraulics.quality.exposure import Injection, Run
 from pyasp.hydraulics.quality.plain import PlainTransport, Watcher
@@ -103,6 +104,8 @@ class QuickSimulator(Simulator):
     def _quick(self) -> "QuickTransport":
         from pyasp.hydraulics.quality.quick import Needs, QuickTransport
 
-        scenario = self.scenario
+        scenario, first = self.scenario, 60 * self.scenario.alarm_min
+        with Simulator(scenario) as spare:
+            hold = shortcuts_hold(spare.board, self.sampling, first)
         needs = Needs(mass=scenario.objective == "mass", unserved=scenario.unserved_weight > 0)
-        return QuickTransport(self.board, self.injections, self.sampling, 60 * scenario.alarm_min, needs)
+        return QuickTransport(self.board, self.injections, self.sampling, first, needs, shortcuts=hold)

@@ -3,12 +3,14 @@
 import random
 import statistics
 from dataclasses import astuple, replace
+from pathlib import Path
 
 import pytest
 
 from pyasp.hydraulics.quality.course import Area
 from pyasp.hydraulics.quality.stepping import Stepper
 from pyasp.response.scenario.model import Device, Event
+from pyasp.response.scenario.toml import read_scenario
 from pyasp.response.simulation import simulator as module
 from pyasp.response.simulation.simulator import QuickSimulator, Simulator
 from tests.response.cases import random_scenario
@@ -49,8 +51,10 @@ def varied(seed):
     return scenario, list(zip(devices, (minute for _, minute in actions), strict=False))
 
 
+@pytest.mark.parametrize("shortcuts", [True, False])
 @pytest.mark.parametrize("seed", range(18))
-def test_every_measure_of_every_event_is_that_of_a_plain_run(seed):
+def test_every_measure_of_every_event_is_that_of_a_plain_run(seed, shortcuts, monkeypatch):
+    monkeypatch.setattr(module, "shortcuts_hold", lambda *_: shortcuts)
     scenario, actions = varied(seed)
     with Simulator(scenario) as plain, QuickSimulator(scenario) as quick:
         expected, found = plain.run(actions), quick.run(actions)
@@ -58,6 +62,21 @@ def test_every_measure_of_every_event_is_that_of_a_plain_run(seed):
     assert found.unserved == pytest.approx(expected.unserved, rel=0.01, abs=5)
     for ours, theirs in zip(found.events, expected.events, strict=True):
         assert astuple(ours) == pytest.approx(astuple(theirs), rel=0.01, abs=0.01)
+
+
+def test_a_model_on_which_the_shortcuts_err_is_simulated_without_them(monkeypatch):
+    scenario = read_scenario(Path(__file__).parents[3] / "benchmarks/new-scenarios/ky10-at-656.toml")
+    rng = random.Random(0)
+    schedules = [[(device, rng.randint(5, 90)) for device in scenario.devices] for _ in range(3)]
+
+    def volumes(kind):
+        with kind(scenario) as simulator:
+            return [simulator.run(actions).volume for actions in schedules]
+
+    plain = pytest.approx(volumes(Simulator), rel=0.01)
+    assert volumes(QuickSimulator) == plain
+    monkeypatch.setattr(module, "shortcuts_hold", lambda *_: True)
+    assert volumes(QuickSimulator) != plain
 
 
 def test_a_run_starts_from_a_shared_state_and_ends_the_same_without_it(solved):
