@@ -49,7 +49,7 @@ class Effect:
     """The change at the moment of an operation: in each link's L/s, and in the litres drawn in a sample."""
 
     operation: Operation
-    earlier: frozenset[Operation]
+    earlier: tuple[Operation, ...]  # the order of a set would differ from one process to the next
     flows: np.ndarray
     drawn: np.ndarray
     served: float  # the sum of `drawn`, also outside an area
@@ -89,4 +89,4 @@ def effects_of(
             flows = passage.flows[step] - passage.flows[step - 1]
             arrives, leaves = (np.bincount(links[end], flows, len(consumers)) for end in ("end", "start"))
             drawn = ((arrives - leaves) * consumers * sample_seconds).astype(np.float32)
-            yield Effect(operation, frozenset(done[:at]), flows, drawn, float(drawn.sum()))
+            yield Effect(operation, tuple(done[:at]), flows, drawn, float(drawn.sum()))

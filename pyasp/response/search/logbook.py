@@ -26,8 +26,8 @@ class Logbook:
         del self._areas[_AREAS:]
         for effect in course.effects:
             seen = self._effects.setdefault(effect.operation, {})
-            seen.pop(effect.earlier, None)
-            seen[effect.earlier] = effect
+            seen.pop(earlier := frozenset(effect.earlier), None)
+            seen[earlier] = effect
         while sum(map(len, self._effects.values())) > max(_EFFECTS, len(self._effects)):
             most = max(self._effects.values(), key=len)
             del most[next(iter(most))]
