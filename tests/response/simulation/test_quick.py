@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from pyasp.hydraulics.quality.course import Area
-from pyasp.hydraulics.quality.stepping import Stepper
+from pyasp.hydraulics.quality.stepping import Flush, Shut, Stepper
 from pyasp.response.scenario.model import Device, Event
 from pyasp.response.scenario.toml import read_scenario
 from pyasp.response.simulation import simulator as module
@@ -159,6 +159,21 @@ def test_guesses_follow_a_change_of_minutes_and_solve_no_hydraulics(solved):
                 changes.append(abs(harm - other.harm) / harm)
     assert statistics.mean(errors) < 0.5 * statistics.mean(changes)
     assert statistics.median(errors) < 0.25 * statistics.median(changes)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_guess_does_not_depend_on_the_hashes_of_its_process(seed, monkeypatch):
+    scenario, _ = random_scenario(rng := random.Random(seed))
+    schedules = [[(device, rng.randint(1, 60)) for device in scenario.devices] for _ in range(16)]
+    at_once = [(device, 9 + (device == scenario.devices[-1])) for device in scenario.devices]
+    found = set()
+    for salt in range(4):
+        for kind in (Flush, Shut):
+            monkeypatch.setattr(kind, "__hash__", lambda self, salt=salt: hash((salt, *astuple(self))))
+        with QuickSimulator(scenario) as quick:
+            guess = guesser(quick, at_once, *schedules[:6])
+            found.add(tuple(guess(each).mass for each in schedules[6:]))
+    assert len(found) == 1
 
 
 def test_a_guess_knows_who_is_cut_off_by_a_device_that_another_run_operated():
